@@ -31,9 +31,9 @@ if not cython.compiled:
 
 OPERANDS = ("u, v", "u, v", "vertex", "vertex", "vertex, color", "vertex", "budget")
 PAGE = 512
-STRIDE = cython.declare(cython.Py_ssize_t, 32)
+STRIDE = cython.declare(cython.const[cython.Py_ssize_t], 32)
 # A smaller graph lies in the processor's cache anyway.
-LOOK_AHEAD_FROM = cython.declare(cython.int, 2048)
+LOOK_AHEAD_FROM = cython.declare(cython.const[cython.int], 2048)
 
 
 class Batch:

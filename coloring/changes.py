@@ -13,10 +13,10 @@ if not cython.compiled:
     from coloring.structures.machine import prefetch_item, prefetch_place, triple
 
 # An entry is three ints. The color 0 means that the vertex does not exist.
-NUMBER = cython.declare(cython.Py_ssize_t, 0)
-PREVIOUS = cython.declare(cython.Py_ssize_t, 1)
-COLOR = cython.declare(cython.Py_ssize_t, 2)
-ENTRY = cython.declare(cython.Py_ssize_t, 3)
+NUMBER = cython.declare(cython.const[cython.Py_ssize_t], 0)
+PREVIOUS = cython.declare(cython.const[cython.Py_ssize_t], 1)
+COLOR = cython.declare(cython.const[cython.Py_ssize_t], 2)
+ENTRY = cython.declare(cython.const[cython.Py_ssize_t], 3)
 
 
 class ChangeLog:

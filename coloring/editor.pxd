@@ -1,10 +1,13 @@
 cimport cython
 
 from coloring.algorithms.base cimport Algorithm
+from coloring.changes cimport ChangeLog
 from coloring.effects cimport LINK, PIN, REMOVE, UNLINK, UNPIN
 from coloring.ledger cimport Ledger
 from coloring.structures.adjacency cimport Adjacency
 from coloring.structures.ints cimport Ints
+from coloring.structures.machine cimport Done
+from coloring.structures.text_index cimport TextIndex
 from coloring.structures.vertex_ids cimport VertexIds
 from coloring.tally cimport (
     ADD_VERTEX, APPLIED, COMPACT, DELETE, IGNORED, INSERT, PIN_VERTEX, REJECTED, REMOVE_VERTEX,
@@ -16,6 +19,7 @@ from coloring.tally cimport (
 cdef class Editor:
     cdef readonly VertexIds ids
     cdef readonly Algorithm algorithm
+    cdef readonly TextIndex texts
     cdef Adjacency adjacency
     cdef Ledger ledger
     cdef Tally tally
@@ -25,9 +29,14 @@ cdef class Editor:
 
     cdef tuple update(self, int op, object first, object second)
     cdef void enter(self)
+    cdef void index_texts(self)
+    cdef void share_changes(self, ChangeLog changes)
     cdef tuple take_changes(self)
     cdef object take_effects(self)
-    cdef void perform(self, int op, object first, object second, int a, int b)
+    cdef Done perform(self, int op, object first, object second, int a, int b) except -1
+    cdef inline Done _dispatch_counted(
+        self, Tally tally, int op, object first, object second, int a, int b
+    ) except -1
     cdef bint _dispatch(self, int op, object first, object second, int a, int b) except -1
     cdef bint _attach(self, object u, object v, int a, int b) except -1
     cdef bint _insert(self, int a, int b) except -1
@@ -37,9 +46,9 @@ cdef class Editor:
     cdef bint _pin(self, object vertex, object color) except -1
     cdef bint _unpin(self, object vertex) except -1
     cdef bint _compact(self, object budget) except -1
-    cdef void _require_edge_room(self)
+    cdef Done _require_edge_room(self) except -1
     cdef void _require_room(self, int vertices)
-    cdef void _require_deletes(self)
+    cdef Done _require_deletes(self) except -1
     cdef int _add(self, object vertex) except -1
     cdef void create(self, int v, object vertex)
     cdef Ints destroy(self, int v)

@@ -7,11 +7,13 @@ from typing import Any
 import cython
 
 from coloring.algorithms.base import Algorithm
+from coloring.changes import ChangeLog
 from coloring.effects import Effects
 from coloring.errors import ColoringError, Refusal, shorten
 from coloring.options import MAX_INT, whole_number
 from coloring.results import Change
 from coloring.structures.ints import Ints
+from coloring.structures.text_index import TextIndex
 from coloring.structures.vertex_ids import MAX_VERTICES, VertexIds
 from coloring.tally import Tally
 
@@ -40,6 +42,7 @@ class Editor:
     @cython.locals(algorithm=Algorithm)
     def __init__(self, algorithm: Algorithm) -> None:
         self.ids = VertexIds()
+        self.texts: Any = None  # a `TextIndex` of the ids, if `index_texts` was called
         self.algorithm = algorithm
         self.adjacency = algorithm.adjacency
         self.ledger = algorithm.ledger
@@ -65,6 +68,18 @@ class Editor:
             raise RuntimeError("the graph is in the middle of another update")
         self.busy = True
 
+    def index_texts(self) -> None:
+        """Let `TextUpdates` find the vertices, from now on."""
+        self.texts = TextIndex()
+        for v in range(len(self.ids.vertices)):
+            self.texts.add(self.ids.vertices[v], v)
+
+    def share_changes(self, changes: ChangeLog) -> None:
+        """Use one log with other graphs. Each must take its changes before the next is updated."""
+        if self.ledger.changes is not None:
+            changes.entry_of.extend_to(len(self.ids.vertices))
+            self.ledger.changes = changes
+
     def take_changes(self) -> tuple[Change, ...]:
         if self.ledger.changes is None:
             return ()
@@ -77,8 +92,12 @@ class Editor:
         """`a` and `b` are -1, or the numbers of an edge's ends, which then need no ids."""
         if self.tally is None:
             self._dispatch(op, first, second, a, b)
-            return
-        tally = self.tally
+        else:
+            self._dispatch_counted(self.tally, op, first, second, a, b)
+
+    def _dispatch_counted(
+        self, tally: Tally, op: int, first: object, second: object, a: int, b: int
+    ) -> None:
         stored, visible = self.ledger.stored, self.ledger.visible
         outcome = REJECTED
         tally.begin()
@@ -230,6 +249,8 @@ class Editor:
 
     def create(self, v: int, vertex: object) -> None:
         self.ids.add(vertex, v)
+        if self.texts is not None:
+            self.texts.add(vertex, v)
         self.adjacency.add_vertex(v)
         self.algorithm.add_vertex(v)
         self.ledger.resize_class(1, 1)
@@ -243,6 +264,8 @@ class Editor:
             self.algorithm.unlink(v, neighbors.data[index])
         self.ledger.resize_class(self.algorithm.color(v), -1)
         self.algorithm.remove_vertex(v)
+        if self.texts is not None:
+            self.texts.remove(self.ids.vertices[v], v)
         self.ids.remove(v)
         return neighbors
 

@@ -33,9 +33,13 @@ from __future__ import annotations
 from collections import namedtuple
 from typing import Any
 
-import cython  # noqa: F401
+import cython
 
+from coloring.structures.buffer import Buffer
 from coloring.structures.ints import Ints
+
+if not cython.compiled:
+    from coloring.structures.text import put_varint
 
 ADD = 1
 REMOVE = 2
@@ -51,12 +55,17 @@ SKIP = 11
 
 Effects = namedtuple("Effects", ["ops", "vertices"])
 
+_WORD_BYTES = cython.declare(cython.const[cython.Py_ssize_t], 5)
+_KEPT_BYTES = cython.declare(
+    cython.const[cython.Py_ssize_t], 64
+)  # between takes, in each of many graphs
 
-class Journal:
+
+class Journal(Buffer):
     """Ops that wait to be taken as one piece."""
 
     def __init__(self) -> None:
-        self.words = Ints()
+        Buffer.__init__(self)
         self.vertices: list[Any] | None = None
 
     def add_vertex(self, v: int, vertex: object, color: int) -> None:
@@ -65,39 +74,37 @@ class Journal:
         self.vertices.append(vertex)
         self.write_pair(ADD, v, color)
 
+    def write_word(self, word: int) -> None:
+        at = self.reserve(_WORD_BYTES)
+        self.size = put_varint(self.data, at, word)
+
+    def write_words(self, words: Ints, start: int, stop: int) -> None:
+        at = self.reserve(_WORD_BYTES * (stop - start))
+        for index in range(start, stop):
+            at = put_varint(self.data, at, words.data[index])
+        self.size = at
+
     def write(self, op: int, operand: int) -> None:
-        self.words.append(op)
-        self.words.append(operand)
+        self.write_word(op)
+        self.write_word(operand)
 
     def write_pair(self, op: int, first: int, second: int) -> None:
-        at = self.words.size
-        self.words.set_size(at + 3)
-        self.words.data[at] = op
-        self.words.data[at + 1] = first
-        self.words.data[at + 2] = second
+        at = self.reserve(1 + 2 * _WORD_BYTES)
+        data = self.data
+        data[at] = op
+        self.size = put_varint(data, put_varint(data, at + 1, first), second)
 
     def take(self) -> Effects | None:
-        if self.words.size == 0:
+        if self.size == 0:
             return None
-        effects = tuple.__new__(Effects, (encode(self.words), self.vertices or []))
-        self.words.release()
-        self.vertices = None
-        return effects
+        return tuple.__new__(Effects, (self.take_ops(), self.take_vertices()))
 
+    def take_ops(self) -> bytes:
+        return self.take_bytes(_KEPT_BYTES)
 
-def encode(words: Ints) -> bytes:
-    ops = bytearray(5 * words.size)
-    size = 0
-    for at in range(words.size):
-        word = words.data[at]
-        while word >= 0x80:
-            ops[size] = word & 0x7F | 0x80
-            size += 1
-            word >>= 7
-        ops[size] = word
-        size += 1
-    del ops[size:]
-    return bytes(ops)
+    def take_vertices(self) -> list[Any]:
+        vertices, self.vertices = self.vertices, None
+        return vertices or []
 
 
 def decode(ops: bytes) -> Ints:

@@ -323,6 +323,8 @@ class Graph:
         """Assert the invariants of every structure."""
         self._editor.ids.check()
         self._editor.algorithm.check()
+        if self._editor.texts is not None:
+            self._editor.texts.check({vertex: self._number(vertex) for vertex in self})
 
 
 def _at_most(limit: Any, ceiling: Any) -> Any:

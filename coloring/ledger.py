@@ -12,7 +12,7 @@ if not cython.compiled:
     from coloring.effects import FLIP, SET_COLOR
 
 # A pin may name any color, and must not cost an array of that length.
-FIRST_HIGH_COLOR = cython.declare(cython.int, 1024)
+FIRST_HIGH_COLOR = cython.declare(cython.const[cython.int], 1024)
 
 
 class Ledger:

@@ -42,7 +42,7 @@ def snapshot(editor: Editor, chunk_ops: int) -> Iterator[Any]:
         if editor.ids.holds(v):
             piece.add_vertex(v, editor.ids.vertices[v], editor.algorithm.color(v))
         else:
-            piece.words.append(SKIP)
+            piece.write_word(SKIP)
         room -= 1
         if room == 0:
             yield piece.take()
@@ -61,8 +61,7 @@ def snapshot(editor: Editor, chunk_ops: int) -> Iterator[Any]:
                 continue
             count = min(room, neighbors.size - done)
             piece.write_pair(NEIGHBORS, v, count)
-            for index in range(done, done + count):
-                piece.words.append(neighbors.data[index])
+            piece.write_words(neighbors, done, done + count)
             done += count
             room -= count
     piece.write(MAX_DEGREE, editor.max_degree)

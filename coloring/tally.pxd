@@ -1,5 +1,7 @@
 cimport cython
 
+from coloring.structures.machine cimport Done
+
 cdef int INSERT, DELETE, ADD_VERTEX, REMOVE_VERTEX, PIN_VERTEX, UNPIN_VERTEX, COMPACT, UNKNOWN
 cdef int APPLIED, IGNORED, REJECTED
 
@@ -13,6 +15,6 @@ cdef class Tally:
     cdef long long stored, visible
     cdef list seconds
 
-    cdef void begin(self)
-    cdef void end(self, int op, int outcome, long long stored, long long visible)
+    cdef Done begin(self) except -1
+    cdef Done end(self, int op, int outcome, long long stored, long long visible) except -1
     cdef void _reset(self)

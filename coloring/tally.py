@@ -13,7 +13,7 @@ OUTCOMES = ("applied", "ignored", "rejected")
 APPLIED, IGNORED, REJECTED = range(3)
 
 # A prime, so that the samples do not fall in step with a regular stream.
-SAMPLE_EVERY = cython.declare(cython.int, 251)
+SAMPLE_EVERY = cython.declare(cython.const[cython.int], 251)
 
 Totals = namedtuple("Totals", ["updates", "stored", "visible", "histogram", "seconds"])
 

@@ -1,6 +1,7 @@
 cimport cython
 
 from coloring.graph cimport Graph
+from coloring.structures.machine cimport Done
 from pipeline.decoding cimport Decoder
 from pipeline.holdings cimport Held, Holdings
 from pipeline.output cimport Output
@@ -19,7 +20,10 @@ cdef class Engine:
     cdef bytes _value, _trace
     cdef object _source
 
-    cdef void announce(self, Held held, tuple changes, object source, bytes trace)
+    cdef Done announce(
+        self, Held held, tuple changes, int partition, long long offset, bytes trace
+    ) except -1
+    cdef void _announce(self, Held held, tuple changes)
     cdef void _dispatch(self, str graph_id, Held held, object fields)
     cdef void _apply_one(self, str graph_id, Held held, list update)
     cdef void _apply_many(self, str graph_id, Held held, object updates)

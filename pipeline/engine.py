@@ -70,12 +70,17 @@ class Engine:
         return output
 
     def announce(
-        self, held: Held, changes: tuple[Any, ...], source: Source, trace: bytes | None
+        self, held: Held, changes: tuple[Any, ...], partition: int, offset: int, trace: bytes | None
     ) -> None:
         """A record was applied to the graph, with these changes or none."""
         self.holdings.touch(held)
         if changes:
-            held.seq = self.output.announce(held.id, held.seq, changes, source, trace, False)
+            held.seq = self.output.announce(
+                held.id, held.seq, changes, partition, offset, trace, False
+            )
+
+    def _announce(self, held: Held, changes: tuple[Any, ...]) -> None:
+        self.announce(held, changes, self._source.partition, self._source.offset, self._trace)
 
     def _dispatch(self, graph_id: str, held: Held | None, fields: Fields) -> None:
         op = fields.op
@@ -94,14 +99,14 @@ class Engine:
     def _apply_one(self, graph_id: str, held: Held | None, update: list[Any]) -> None:
         held = held or self._admit_default(graph_id)
         changes = getattr(held.graph, update[0])(*update[1:])
-        self.announce(held, changes, self._source, self._trace)
+        self._announce(held, changes)
 
     def _apply_many(self, graph_id: str, held: Held | None, updates: Any) -> None:
         unusable = self._decoder.check_updates(updates)
         held = held or self._admit_default(graph_id)
         changes, rejected = held.graph.apply(updates)
         if len(rejected) < len(updates):
-            self.announce(held, changes, self._source, self._trace)
+            self._announce(held, changes)
         if rejected:
             # The graph calls an unusable entry malformed, and the decoder knows why.
             refused = [

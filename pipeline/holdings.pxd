@@ -1,9 +1,14 @@
 cimport cython
 
+from coloring.changes cimport ChangeLog
 from coloring.editor cimport Editor
+from coloring.effects cimport Journal
 from coloring.graph cimport Graph
-from coloring.structures.machine cimport Text, fold, hash_text, pack_text
-from coloring.structures.vertex_ids cimport VertexIds
+from coloring.preload cimport DEPTHS, preload_journal
+from coloring.structures.machine cimport Done, prefetch_bytes, prefetch_item, prefetch_place
+from coloring.structures.text cimport Text, spells, text_key
+from coloring.structures.text_index cimport TextIndex
+from pipeline.output cimport Output
 
 
 @cython.final
@@ -14,6 +19,7 @@ cdef class Held:
     cdef str id
     cdef Editor editor
     cdef bint journaled, touched
+    cdef int number
     cdef long long weight
 
 
@@ -24,16 +30,28 @@ cdef class Holdings:
     cdef object _settings, _clock
     cdef Py_ssize_t _share
     cdef dict _tallies
-    cdef VertexIds _numbers
-    cdef list _by_number, _touched
+    cdef TextIndex _numbers
+    cdef list _by_number, _free_numbers, _touched
+    cdef ChangeLog _changes
 
     cdef Held admit(self, str graph_id, Graph graph)
-    cdef Held find_text(self, Text text, Py_ssize_t start, Py_ssize_t stop)
-    cdef void touch(self, Held held)
+    cdef bint is_crowded(self) noexcept
+    cdef void prefetch_text(self, Text text, Py_ssize_t start, Py_ssize_t stop) noexcept
+    cdef int guess_text(self, Text text, Py_ssize_t start, Py_ssize_t stop) noexcept
+    cdef void prefetch_held(self, int number) noexcept
+    @cython.locals(held=Held)
+    cdef Held confirm(self, int number, Text text, Py_ssize_t start, Py_ssize_t stop)
+    cdef Done touch(self, Held held) except -1
     cdef void drop(self, Held held)
     @cython.locals(held=Held)
-    cdef void journal(self, object output)
+    cdef void journal(self, Output output)
     cdef void _list(self, Held held)
     cdef Held _hold(self, str graph_id, Graph graph)
-    cdef void _write(self, Held held, list pieces)
+    @cython.locals(held=Held)
+    cdef void _preload_touched(self, Py_ssize_t index) noexcept
+    @cython.locals(journal=Journal)
+    cdef object _piece(self, Held held)
     cdef void _weigh(self, Held held)
+
+
+cdef void _preload(Held held) noexcept

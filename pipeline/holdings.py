@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import cython
+from cython import cast, p_void
 
+from coloring.changes import ChangeLog
 from coloring.graph import Graph
-from coloring.structures.vertex_ids import VertexIds
+from coloring.structures.text_index import TextIndex
 from coloring.tally import Tally
 from pipeline.decoding import Refusal
 from pipeline.output import Output
@@ -15,10 +18,15 @@ from pipeline.settings import Settings
 from pipeline.state.format import Piece
 
 if not cython.compiled:
-    from coloring.structures.machine import fold, hash_text, pack_text
+    from coloring.preload import DEPTHS, preload_journal
+    from coloring.structures.machine import prefetch_bytes, prefetch_item, prefetch_place
+    from coloring.structures.text import spells, text_key
 
 # An empty graph takes about as much room in a snapshot as eight edges.
-_GRAPH_WEIGHT = cython.declare(cython.int, 8)
+_GRAPH_WEIGHT = cython.declare(cython.const[cython.int], 8)
+# With more graphs than this, the next one's objects are unlikely to be in the cache.
+_CROWD = cython.declare(cython.const[cython.Py_ssize_t], 256)
+_LAG = cython.declare(cython.const[cython.Py_ssize_t], 4)  # graphs, between two steps of a prefetch
 
 
 class Held:
@@ -27,6 +35,7 @@ class Held:
     def __init__(self, graph_id: str, graph: Graph) -> None:
         self.id, self.graph, self.editor = graph_id, graph, graph._editor
         self.seq = 0
+        self.number = -1  # in the holdings, once it is listed
         self.journaled = False  # its creation is in the journal
         self.touched = False  # since the last journal
         self.weight = 0  # as of the last journal
@@ -39,8 +48,10 @@ class Holdings:
         self.graphs: dict[str, Held] = {}
         self.weight = 0
         # The same graphs again, to be found by an id that is still text in a fetch.
-        self._numbers = VertexIds()
-        self._by_number: list[Held | None] = []
+        self._numbers = TextIndex()
+        self._by_number: list[Any] = []
+        self._free_numbers: list[int] = []
+        self._changes = ChangeLog()  # for all graphs, since it is empty between records
         self._settings, self._clock = settings, clock
         # Each home gets its share, so no answer depends on which homes a worker has.
         self._share = max(1, settings.max_graphs // homes)
@@ -60,13 +71,33 @@ class Holdings:
             raise Refusal("limit", f"this partition holds its share of max_graphs ({self._share})")
         return self._hold(graph_id, graph)
 
-    def find_text(self, text: bytes, start: int, stop: int) -> Held | None:
-        """The graph whose id is the ASCII `text[start:stop]`. None is only likely to mean none."""
-        packed = pack_text(text, start, stop)
-        number = self._numbers.guess_text(fold(hash_text(text, start, stop)), packed)
-        if number >= 0 and self._numbers.is_text(number, packed, text, start, stop):
-            return self._by_number[number]
-        return None
+    def is_crowded(self) -> bool:
+        return len(self.graphs) > _CROWD
+
+    # These four steps find the graph whose id is the ASCII `text[start:stop]`. Each starts to
+    # fetch what the next one reads, and the first and third do nothing else.
+
+    def prefetch_text(self, text: bytes, start: int, stop: int) -> None:
+        if self.is_crowded():
+            self._numbers.prefetch(text_key(text, start, stop))
+
+    def guess_text(self, text: bytes, start: int, stop: int) -> int:
+        number = self._numbers.find(text_key(text, start, stop))
+        if number >= 0:
+            prefetch_place(self._by_number, number)
+        return number
+
+    def prefetch_held(self, number: int) -> None:
+        if number >= 0:
+            prefetch_item(self._by_number, number)
+
+    def confirm(self, number: int, text: bytes, start: int, stop: int) -> Held | None:
+        """None is only likely to mean that there is no such graph."""
+        if number < 0:
+            return None
+        held = self._by_number[number]
+        _preload(held)
+        return held if stop - start <= 8 or spells(held.id, text, start, stop) else None
 
     def touch(self, held: Held) -> None:
         if not held.touched:
@@ -77,27 +108,31 @@ class Holdings:
 
     def drop(self, held: Held) -> None:
         del self.graphs[held.id]
-        number = self._numbers.find(held.id)
-        self._numbers.remove(number)
-        self._by_number[number] = None
+        self._numbers.remove(held.id, held.number)
+        self._by_number[held.number] = None
+        self._free_numbers.append(held.number)
         self.weight -= held.weight
         held.touched = False
 
     def journal(self, output: Output) -> None:
         """Add the effects and the counts of all that happened since the last call."""
-        for held in self._touched:
+        for index in range(len(self._touched)):
+            if self.is_crowded():
+                self._preload_touched(index)
+            held = self._touched[index]
             if held.touched:
                 held.touched = False
-                self._write(held, output.pieces)
+                if (piece := self._piece(held)) is not None:
+                    output.pieces.add(piece)
                 self._weigh(held)
         self._touched = []
         output.tallies.update({name: tally.drain() for name, tally in self._tallies.items()})
 
     def _list(self, held: Held) -> None:
         self.graphs[held.id] = held
-        number = self._numbers.next_number()
-        self._numbers.add(held.id, number)
-        self._by_number[number : number + 1] = [held]
+        held.number = self._free_numbers.pop() if self._free_numbers else len(self._by_number)
+        self._numbers.add(held.id, held.number)
+        self._by_number[held.number : held.number + 1] = [held]
 
     def _hold(self, graph_id: str, graph: Graph) -> Held:
         limits = self._settings
@@ -108,18 +143,37 @@ class Holdings:
             self._tallies[graph.algorithm] = Tally(self._clock)
         graph._tally = self._tallies[graph.algorithm]
         graph._record()
+        graph._editor.index_texts()
+        graph._editor.share_changes(self._changes)
         return Held(graph_id, graph)
 
-    def _write(self, held: Held, pieces: list[Piece]) -> None:
-        effects = held.editor.take_effects()
+    def _preload_touched(self, index: int) -> None:
+        """Take a step towards the journal for each of a few later graphs."""
+        if index + (2 + DEPTHS) * _LAG >= len(self._touched):
+            return
+        prefetch_item(self._touched, index + (2 + DEPTHS) * _LAG)
+        _preload(self._touched[index + (1 + DEPTHS) * _LAG])
+        for depth in range(DEPTHS):
+            held = self._touched[index + (DEPTHS - depth) * _LAG]
+            preload_journal(held.editor, depth)
+
+    def _piece(self, held: Held) -> Piece | None:
+        journal: Any = held.editor.ledger.journal
+        if held.journaled and journal.size == 0:
+            return None
+        piece = Piece(held.id, held.seq, journal.take_ops(), journal.take_vertices())
         if not held.journaled:
-            held.journaled, graph = True, held.graph
-            ops, vertices = effects or (b"", [])
-            pieces.append(Piece(held.id, held.seq, ops, vertices, graph.algorithm, graph.options))
-        elif effects is not None:
-            pieces.append(Piece(held.id, held.seq, effects[0], effects[1]))
+            held.journaled = True
+            piece.algorithm, piece.options = held.graph.algorithm, held.graph.options
+        return piece
 
     def _weigh(self, held: Held) -> None:
         self.weight -= held.weight
         held.weight = _GRAPH_WEIGHT + held.editor.ids.count + held.editor.adjacency.num_arcs // 2
         self.weight += held.weight
+
+
+def _preload(held: Held) -> None:
+    if cython.compiled:
+        prefetch_bytes(cast(p_void, held.editor), 104)
+        prefetch_bytes(cast(p_void, held.id), 56)

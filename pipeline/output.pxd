@@ -1,16 +1,22 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from pipeline.change_writer cimport ChangeWriter
+from pipeline.state.pieces cimport Pieces
+
 
 @cython.final
 cdef class Output:
-    cdef readonly list changes, rejects, dropped, pieces
+    cdef readonly list changes, rejects, dropped
+    cdef readonly Pieces pieces
     cdef readonly dict forwards, reject_reasons, tallies
     cdef Py_ssize_t _max_bytes
+    cdef ChangeWriter _writer
 
     @cython.locals(value=bytes)
     cdef int64_t announce(
-        self, str graph_id, long long seq, tuple changes, object source, bytes trace, bint more
+        self, str graph_id, long long seq, tuple changes, int partition, long long offset,
+        bytes trace, bint more
     ) except -1
 
 

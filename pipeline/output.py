@@ -10,10 +10,11 @@ import msgspec
 
 from coloring import ColoringError
 from coloring.tally import Totals
+from pipeline.change_writer import ChangeWriter
 from pipeline.decoding import Refusal, update_texts
-from pipeline.events import ChangeRecord, ColorChange, RejectRecord, Source
+from pipeline.events import RejectRecord, Source
 from pipeline.routing import SOURCE, SOURCE_HEADER
-from pipeline.state.format import Piece
+from pipeline.state.pieces import Pieces
 
 Headers = list[tuple[str, bytes]]
 Outgoing = tuple[bytes | None, bytes, Headers]  # key, value, headers
@@ -38,32 +39,36 @@ class Output:
         self.rejects: list[Outgoing] = []
         self.forwards: dict[int, list[Outgoing]] = {}  # by home
         self.dropped: list[str] = []
-        self.pieces: list[Piece] = []
+        self.pieces = Pieces()
         self.reject_reasons: dict[str, int] = {}
         self.tallies: dict[str, Totals] = {}  # by algorithm
         self._max_bytes = max_record_bytes
+        self._writer = ChangeWriter()
 
     def announce(
         self,
         graph_id: str,
         seq: int,
         changes: tuple[Any, ...],
-        source: Source,
+        partition: int,
+        offset: int,
         trace: bytes | None,
         more: bool,
     ) -> int:
         """One record after `seq`, or halves of halves until each fits. Returns the last seq."""
-        listed = [ColorChange(change[0], change[1], change[2]) for change in changes]
-        value = _encode(ChangeRecord(graph_id, seq + 1, source, listed, more))
+        flag = b"more" if more else b""
+        value = self._writer.record(graph_id, seq + 1, partition, offset, changes, flag)
         if len(value) <= self._max_bytes or len(changes) == 1:
             self.changes.append((graph_id.encode(), value, _headers(trace)))
             return seq + 1
         half = len(changes) // 2
-        seq = self.announce(graph_id, seq, changes[:half], source, trace, True)
-        return self.announce(graph_id, seq, changes[half:], source, trace, more)
+        seq = self.announce(graph_id, seq, changes[:half], partition, offset, trace, True)
+        return self.announce(graph_id, seq, changes[half:], partition, offset, trace, more)
 
     def drop(self, graph_id: str, seq: int, source: Source, trace: bytes | None) -> None:
-        value = _encode(ChangeRecord(graph_id, seq + 1, source, [], dropped=True))
+        value = self._writer.record(
+            graph_id, seq + 1, source.partition, source.offset, (), b"dropped"
+        )
         self.changes.append((graph_id.encode(), value, _headers(trace)))
         self.dropped.append(graph_id)
 

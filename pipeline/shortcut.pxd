@@ -1,44 +1,50 @@
 cimport cython
 
-from coloring.structures.machine cimport Text
-from coloring.text_update cimport TextUpdate
+from coloring.structures.machine cimport Done
+from coloring.text_updates cimport TextUpdates
 from pipeline.engine cimport Engine
 from pipeline.holdings cimport Held
-from pipeline.plain cimport ROW, PlainRecord
+from pipeline.plain cimport PlainRecord
 
 
 @cython.final
-cdef class Queued:
-    cdef TextUpdate update
-    cdef Held held
-    cdef bytes data, trace
-    cdef Py_ssize_t start, stop
-    cdef long long offset
-    cdef int partition
+cdef class Record:
+    cdef bytes data
+    cdef public bytes trace
+    cdef public Py_ssize_t key_start, key_stop, start, stop
+    cdef public long long offset, timestamp
+    cdef public int partition
+    cdef int graph_start, graph_stop, graph_number
+
+    cdef bytes field(self, Py_ssize_t start, Py_ssize_t stop)
 
 
 @cython.final
 cdef class Shortcut:
     cdef readonly Engine engine
-    cdef PlainRecord _record
+    cdef PlainRecord _plain
     cdef list _queue
-    cdef Py_ssize_t _count
+    cdef TextUpdates _queued
+    cdef bytes _text
+    cdef dict _times
+    cdef long long _run_time, _run
 
-    cpdef bint offer(
-        self, bytes data, Py_ssize_t key_start, Py_ssize_t key_stop, Py_ssize_t start,
-        Py_ssize_t stop, int partition, long long offset, bytes trace,
-    ) except -1
-    @cython.locals(queued=Queued)
+    @cython.locals(record=Record)
+    cpdef Record blank(self, bytes data)
+    cpdef bint submit(self, Record record) except -1
+    @cython.locals(record=Record)
     cpdef void flush(self)
-    @cython.locals(queued=Queued)
-    cdef Queued _enqueue(self, Held held, Text text, Py_ssize_t index)
-    @cython.locals(queued=Queued)
-    cdef Py_ssize_t _look_ahead(self) except -1
-    cdef void _apply_one(self, Queued queued)
-    @cython.locals(queued=Queued, done=Py_ssize_t)
-    cdef void _apply_list(
-        self, Held held, bytes data, Py_ssize_t start, Py_ssize_t stop, object source, bytes trace
-    )
+    cpdef dict take_times(self)
+    @cython.locals(held=Held)
+    cdef void _drain(self)
+    @cython.locals(record=Record)
+    cdef list _find_graphs(self, Py_ssize_t count)
+    cdef Done _apply_one(self, Record record, Held held, Py_ssize_t index) except -1
+    cdef void _apply_list(self, Record record, TextUpdates updates)
+    cdef inline Done _announce(self, Record record, Held held) except -1
+    cdef void _leave_to_engine(self, Record record)
+    cdef inline Done _count_time(self, long long timestamp) except -1
+    cdef void _end_run(self)
 
 
-cdef object _source(Queued queued)
+cdef object _source(Record record)

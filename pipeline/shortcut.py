@@ -12,126 +12,169 @@ import cython
 
 from coloring import ColoringError
 from coloring.structures.machine import breathe
-from coloring.text_update import TextUpdate
+from coloring.text_updates import TextUpdates
 from pipeline.engine import Engine
 from pipeline.events import Source
 from pipeline.holdings import Held
 from pipeline.plain import PlainRecord
 
-if not cython.compiled:
-    from pipeline.plain import ROW
-
-_QUEUE_LENGTH = cython.declare(cython.Py_ssize_t, 32)
+_QUEUE_LENGTH = cython.declare(cython.const[cython.Py_ssize_t], 128)
 
 
-class Queued:
-    """An update, and the record that it is from."""
+class Record:
+    """A Kafka record whose key and value lie in `data`. One that is null starts past its stop."""
 
     def __init__(self) -> None:
-        self.update = TextUpdate()
-        self.held: Held | None = None
         self.data = b""
-        self.start = self.stop = self.partition = self.offset = 0
+        self.key_start = self.key_stop = self.start = self.stop = 0
+        self.partition = self.offset = self.timestamp = 0
         self.trace: bytes | None = None
+        # The shortcut's own: where the graph's id lies, and the graph's number in the holdings.
+        self.graph_start = self.graph_stop = self.graph_number = 0
+
+    def field(self, start: int, stop: int) -> bytes | None:
+        return None if start > stop else self.data[start:stop]
 
 
 class Shortcut:
-    """`flush` before the engine gets another record or closes its output."""
+    """Fill in the `blank` record and `submit` it. `flush` before the engine closes its output."""
 
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
-        self._record = PlainRecord(engine.settings)
-        self._queue = [Queued() for _ in range(_QUEUE_LENGTH)]
-        self._count = 0
+        self._plain = PlainRecord(engine.settings)
+        self._queue = [Record() for _ in range(_QUEUE_LENGTH)]
+        self._queued = TextUpdates()  # one for each record in the queue
+        self._text = b""  # that they lie in
+        self._times: dict[int, int] = {}
+        self._run_time = self._run = 0  # so many records of one timestamp are not yet in `_times`
 
-    def offer(
-        self,
-        data: bytes,
-        key_start: int,
-        key_stop: int,
-        start: int,
-        stop: int,
-        partition: int,
-        offset: int,
-        trace: bytes | None,
-    ) -> bool:
-        """Take the record whose key and value lie there in `data`, or return False."""
-        record = self._record
-        if not (record.read(data, start, stop) and record.name_graph(key_start, key_stop)):
-            return False
-        held = self.engine.holdings.find_text(data, record.graph_start, record.graph_stop)
-        if held is None:
-            return False
-        if record.is_list:
+    def blank(self, data: bytes) -> Record:
+        if data is not self._text:
             self.flush()
-            self._apply_list(held, data, start, stop, Source(partition, offset), trace)
+            self._text = data
+            self._queued.reset(data)
+        record = self._queue[self._queued.count]
+        record.data = data
+        return record
+
+    def submit(self, record: Record) -> bool:
+        """Whether it was plain. The engine gets any other at once."""
+        plain = self._plain
+        if not (
+            plain.read(record.data, record.start, record.stop)
+            and plain.name_graph(record.key_start, record.key_stop)
+        ):
+            self._drain()
+            self._leave_to_engine(record)
+            return False
+        record.graph_start, record.graph_stop = plain.graph_start, plain.graph_stop
+        if plain.is_list:
+            self._drain()
+            self._apply_list(record, plain.updates)
             return True
-        queued = self._enqueue(held, data, 0)
-        queued.held, queued.data, queued.start, queued.stop = held, data, start, stop
-        queued.partition, queued.offset, queued.trace = partition, offset, trace
-        if self._count == _QUEUE_LENGTH:
-            self.flush()
+        self.engine.holdings.prefetch_text(self._text, plain.graph_start, plain.graph_stop)
+        self._queued.add(plain.op, plain.u_start, plain.u_stop, plain.v_start, plain.v_stop)
+        if self._queued.count == _QUEUE_LENGTH:
+            self._drain()
         return True
 
     def flush(self) -> None:
-        for at in range(self._look_ahead()):
-            queued = self._queue[at]
-            self._apply_one(queued)
-            queued.held, queued.data = None, b""
+        """Apply what is queued, and let go of its data."""
+        self._drain()
+        self._text = b""
+        for record in self._queue:
+            if not record.data:
+                break
+            record.data = b""
 
-    def _enqueue(self, held: Held, text: bytes, index: int) -> Queued:
-        queued = self._queue[self._count]
-        self._count += 1
-        row, at = self._record.rows.data, ROW * index
-        queued.update.aim(
-            held.editor, row[at], text, row[at + 1], row[at + 2], row[at + 3], row[at + 4]
-        )
-        return queued
+    def take_times(self) -> dict[int, int]:
+        """By timestamp, how many records since the last take were not forwarded."""
+        self._end_run()
+        times, self._times = self._times, {}
+        return times
 
-    def _look_ahead(self) -> int:
-        """Fetch what the queued updates will touch, and hand over their number."""
-        count, self._count = self._count, 0
-        for at in range(count):
-            queued = self._queue[at]
-            queued.update.prefetch_heads()
-        for at in range(count):
-            queued = self._queue[at]
-            queued.update.prefetch_neighbors()
-        breathe()
-        return count
-
-    def _apply_one(self, queued: Any) -> None:
-        held = queued.held
-        try:
-            queued.update.perform()
-        except ColoringError as error:
-            source, value = _source(queued), queued.data[queued.start : queued.stop]
-            self.engine.output.reject_record(held.id, error, value, source, queued.trace)
+    def _drain(self) -> None:
+        count = self._queued.count
+        if count == 0:
             return
-        self.engine.holdings.touch(held)
-        if changes := held.editor.take_changes():
-            self.engine.announce(held, changes, _source(queued), queued.trace)
+        graphs = self._find_graphs(count)
+        editors = [None if held is None else held.editor for held in graphs]
+        self._queued.begin(editors, self.engine.holdings.is_crowded())
+        for index in range(count):
+            self._queued.look_ahead(editors, index)
+            if graphs[index] is None:
+                self._leave_to_engine(self._queue[index])
+            else:
+                self._apply_one(self._queue[index], graphs[index], index)
+        self._queued.reset(self._text)
+        breathe()
 
-    def _apply_list(
-        self, held: Held, data: bytes, start: int, stop: int, source: Source, trace: bytes | None
-    ) -> None:
-        total, done = self._record.rows.size // ROW, 0
-        refused: list[tuple[int, Any]] = []
-        while done < total:
-            for index in range(done, min(total, done + _QUEUE_LENGTH)):
-                self._enqueue(held, data, index)
-            for at in range(self._look_ahead()):
-                queued = self._queue[at]
-                try:
-                    queued.update.perform()
-                except ColoringError as error:
-                    refused.append((done, error.with_traceback(None)))
-                done += 1
-        if len(refused) < total:
-            self.engine.announce(held, held.editor.take_changes(), source, trace)
+    def _find_graphs(self, count: int) -> list[Any]:
+        """Each step for all records before the next, so that their cache misses overlap."""
+        holdings, text = self.engine.holdings, self._text
+        for index in range(count):
+            record = self._queue[index]
+            record.graph_number = holdings.guess_text(text, record.graph_start, record.graph_stop)
+        if holdings.is_crowded():
+            for index in range(count):
+                record = self._queue[index]
+                holdings.prefetch_held(record.graph_number)
+        graphs = []
+        for index in range(count):
+            record = self._queue[index]
+            graphs.append(
+                holdings.confirm(record.graph_number, text, record.graph_start, record.graph_stop)
+            )
+        return graphs
+
+    def _apply_one(self, record: Record, held: Held, index: int) -> None:
+        self._count_time(record.timestamp)
+        try:
+            self._queued.perform(held.editor, index)
+        except ColoringError as error:
+            value = record.data[record.start : record.stop]
+            self.engine.output.reject_record(held.id, error, value, _source(record), record.trace)
+        else:
+            self._announce(record, held)
+
+    def _apply_list(self, record: Record, updates: TextUpdates) -> None:
+        holdings, start, stop = self.engine.holdings, record.graph_start, record.graph_stop
+        number = holdings.guess_text(record.data, start, stop)
+        held = holdings.confirm(number, record.data, start, stop)
+        if held is None:
+            self._leave_to_engine(record)
+            return
+        self._count_time(record.timestamp)
+        refused = updates.perform_all(held.editor)
+        if len(refused) < updates.count:
+            self._announce(record, held)
         if refused:
-            self.engine.output.reject_entries(held.id, refused, data[start:stop], source, trace)
+            value, output = record.data[record.start : record.stop], self.engine.output
+            output.reject_entries(held.id, refused, value, _source(record), record.trace)
+
+    def _announce(self, record: Record, held: Held) -> None:
+        changes = held.editor.take_changes()
+        self.engine.announce(held, changes, record.partition, record.offset, record.trace)
+
+    def _leave_to_engine(self, record: Record) -> None:
+        key = record.field(record.key_start, record.key_stop)
+        value = record.field(record.start, record.stop)
+        if self.engine.process(
+            key, value, record.partition, record.offset, record.timestamp, record.trace
+        ):
+            self._count_time(record.timestamp)
+
+    def _count_time(self, timestamp: int) -> None:
+        if timestamp != self._run_time:
+            self._end_run()
+            self._run_time = timestamp
+        self._run += 1
+
+    def _end_run(self) -> None:
+        if self._run:
+            self._times[self._run_time] = self._times.get(self._run_time, 0) + self._run
+            self._run = 0
 
 
-def _source(queued: Queued) -> Source:
-    return Source(queued.partition, queued.offset)
+def _source(record: Record) -> Source:
+    return Source(record.partition, record.offset)

@@ -1,6 +1,7 @@
 from coloring.ledger cimport Ledger
 from coloring.structures.adjacency cimport Adjacency
 from coloring.structures.ints cimport Ints
+from coloring.structures.machine cimport Done
 
 
 cdef class Algorithm:
@@ -14,10 +15,10 @@ cdef class Algorithm:
     cdef void add_vertex(self, int v)
     cdef void remove_vertex(self, int v)
     cdef void admit(self, int u, int v)
-    cdef void insert(self, int u, int v)
-    cdef void link(self, int u, int v)
-    cdef void unlink(self, int u, int v)
-    cdef void after_delete(self, int u, int v)
+    cdef Done insert(self, int u, int v) except -1
+    cdef Done link(self, int u, int v) except -1
+    cdef Done unlink(self, int u, int v) except -1
+    cdef Done after_delete(self, int u, int v) except -1
     cdef void set_color(self, int v, int color)
     cdef void flip(self, int v)
     cdef void admit_pin(self, int color)

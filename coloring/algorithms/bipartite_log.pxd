@@ -12,4 +12,5 @@ cdef class BipartiteLog(Algorithm):
     cdef Ints tops
     cdef CycleSearch cycles
 
+    cdef void _merge(self, int first, int second)
     cdef int _top_with(self, int part, int other) noexcept

@@ -11,7 +11,7 @@ from coloring.structures.ints import Ints
 from coloring.structures.union_find import UnionFind
 
 # The paper's bound for the largest graph. Only a damaged stream passes it.
-MAX_COLOR = cython.declare(cython.int, 59)
+MAX_COLOR = cython.declare(cython.const[cython.int], 59)
 
 
 class BipartiteLog(Algorithm):
@@ -57,8 +57,10 @@ class BipartiteLog(Algorithm):
         if first == second:
             raise ValueError("damaged effects: an edge closes an odd cycle")
         self.adjacency.link(u, v)
-        if first ^ 1 == second:
-            return
+        if first ^ 1 != second:
+            self._merge(first, second)
+
+    def _merge(self, first: int, second: int) -> None:
         beside_u, beside_v = self._top_with(first, second), self._top_with(second, first)
         if first & 1 == second & 1:
             self.sets.flip(second)

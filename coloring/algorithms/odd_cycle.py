@@ -10,9 +10,9 @@ from coloring.structures.ints import Ints
 
 # A visit is two ints. The tag is 0 for a vertex not reached, and otherwise 1 + its distance from
 # the wave's start, negated in the wave from v.
-TAG = cython.declare(cython.Py_ssize_t, 0)
-PARENT = cython.declare(cython.Py_ssize_t, 1)
-VISIT = cython.declare(cython.Py_ssize_t, 2)
+TAG = cython.declare(cython.const[cython.Py_ssize_t], 0)
+PARENT = cython.declare(cython.const[cython.Py_ssize_t], 1)
+VISIT = cython.declare(cython.const[cython.Py_ssize_t], 2)
 
 CLOSES = "would close an odd cycle"
 

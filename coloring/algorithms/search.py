@@ -9,18 +9,18 @@ from coloring.structures.ints import Ints
 from coloring.structures.machine import breathe
 
 # A vertex's mark is two ints: its weight once it is met, and 1 + its record's index if it has one.
-MARK = cython.declare(cython.Py_ssize_t, 2)
+MARK = cython.declare(cython.const[cython.Py_ssize_t], 2)
 # A record, for each vertex that lost its color. It ends in four bans: (color, until which move).
-VERTEX = cython.declare(cython.Py_ssize_t, 0)
-HOME = cython.declare(cython.Py_ssize_t, 1)
-EVICTIONS = cython.declare(cython.Py_ssize_t, 2)
-NEEDED = cython.declare(cython.Py_ssize_t, 3)
-BANS = cython.declare(cython.Py_ssize_t, 4)
-RECORD = cython.declare(cython.Py_ssize_t, 12)
+VERTEX = cython.declare(cython.const[cython.Py_ssize_t], 0)
+HOME = cython.declare(cython.const[cython.Py_ssize_t], 1)
+EVICTIONS = cython.declare(cython.const[cython.Py_ssize_t], 2)
+NEEDED = cython.declare(cython.const[cython.Py_ssize_t], 3)
+BANS = cython.declare(cython.const[cython.Py_ssize_t], 4)
+RECORD = cython.declare(cython.const[cython.Py_ssize_t], 12)
 
-CANDIDATES = cython.declare(cython.Py_ssize_t, 4)
-CAREFUL_MOVES = cython.declare(cython.longlong, 2048)
-WORK_A_MOVE = cython.declare(cython.longlong, 16384)
+CANDIDATES = cython.declare(cython.const[cython.Py_ssize_t], 4)
+CAREFUL_MOVES = cython.declare(cython.const[cython.longlong], 2048)
+WORK_A_MOVE = cython.declare(cython.const[cython.longlong], 16384)
 HEAVIEST = cython.declare(cython.longlong, 1 << 24)
 BLOCKED = cython.declare(cython.int, 1 << 29)
 

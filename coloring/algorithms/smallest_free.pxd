@@ -22,6 +22,8 @@ cdef class SmallestFree(Algorithm):
     cdef void start_counts(self, int v)
     @cython.locals(last=ColorCounts)
     cdef void drop_counts(self, int v)
+    cdef void _part(self, int u, int v)
+    cdef void _lower_one(self, int u, int v)
     cdef int _moves(self) noexcept
     cdef bint _is_welcome(self, int color) except -1
     cdef Ints _plan_for_edge(self, int u, int v, int free)

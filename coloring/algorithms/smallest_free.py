@@ -59,8 +59,11 @@ class SmallestFree(Algorithm):
             raise Refusal("pin_conflict", f"joins two vertices pinned to color {self.color(u)}")
         # The edge comes first, or counts would call the color of the other end free.
         self.link(u, v)
-        if not conflict:
-            return
+        if conflict:
+            self._part(u, v)
+
+    def _part(self, u: int, v: int) -> None:
+        """Give the ends of a new edge different colors, or take the edge back and raise."""
         free_u = 0x7FFFFFFF if self.is_pinned(u) else self.smallest_free(u)
         free_v = 0x7FFFFFFF if self.is_pinned(v) else self.smallest_free(v)
         if self._prefers(u, v, free_v - free_u):
@@ -76,8 +79,10 @@ class SmallestFree(Algorithm):
         self._carry_out(plan)
 
     def after_delete(self, u: int, v: int) -> None:
-        if not self.lower_on_delete:
-            return
+        if self.lower_on_delete:
+            self._lower_one(u, v)
+
+    def _lower_one(self, u: int, v: int) -> None:
         gain_u = gain_v = 0
         if u >= 0 and not self.is_pinned(u):
             gain_u = self.colors.data[u] - self.smallest_free(u)

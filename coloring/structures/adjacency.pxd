@@ -1,7 +1,7 @@
 cimport cython
 
 from coloring.structures.ints cimport Ints
-from coloring.structures.machine cimport copy_range, fill, prefetch, scatter
+from coloring.structures.machine cimport Done, copy_range, fill, index_in, prefetch, scatter
 
 
 @cython.final
@@ -13,19 +13,20 @@ cdef class Adjacency:
     cpdef void add_vertex(self, int v)
     cpdef int degree(self, int v) noexcept
     cpdef bint has_edge(self, int u, int v) noexcept
-    cpdef void link(self, int u, int v)
-    cpdef void unlink(self, int u, int v)
+    cpdef Done link(self, int u, int v) except -1
+    cpdef Done unlink(self, int u, int v) except -1
     cpdef bint has_arc(self, int v, int w) noexcept
-    cpdef void add_arc(self, int v, int w)
-    cpdef void remove_arc(self, int v, int w)
+    cpdef Done add_arc(self, int v, int w) except -1
+    cpdef Done remove_arc(self, int v, int w) except -1
     cpdef void list_neighbors(self, int v, Ints out)
     cpdef Adjacency copy(self)
     cdef Py_ssize_t start(self, int v) noexcept
     cdef Py_ssize_t stop(self, int v) noexcept
     cdef void prefetch_head(self, int v) noexcept
     cdef void prefetch_block(self, int v) noexcept
-    @cython.locals(found=Py_ssize_t)
-    cdef Py_ssize_t _find(self, int v, int w) noexcept
+    cdef void prefetch_heads(self, const int* vertices, Py_ssize_t start, Py_ssize_t stop) noexcept
+    cdef void prefetch_blocks(self, const int* vertices, Py_ssize_t start, Py_ssize_t stop) noexcept
+    cdef inline Py_ssize_t _find(self, int v, int w) noexcept
     cdef void _place(self, Py_ssize_t start, int bits, int count, int w) noexcept
     cdef void _close_gap(self, Py_ssize_t start, int bits, int gap) noexcept
     cdef void _move(self, int v, int bits)

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 
 from coloring.structures.ints import Ints
 
 if not cython.compiled:
-    from coloring.structures.machine import copy_range, fill, prefetch, scatter
+    from coloring.structures.machine import copy_range, fill, index_in, prefetch, scatter
 
 # A vertex's head is four ints, of which these are used. Blocks start at multiples of four.
-QUARTER_START = cython.declare(cython.Py_ssize_t, 0)
-DEGREE = cython.declare(cython.Py_ssize_t, 1)
-BITS = cython.declare(cython.Py_ssize_t, 2)
-HEAD = cython.declare(cython.Py_ssize_t, 4)
-EMPTY = cython.declare(cython.int, -1)
+QUARTER_START = cython.declare(cython.const[cython.Py_ssize_t], 0)
+DEGREE = cython.declare(cython.const[cython.Py_ssize_t], 1)
+BITS = cython.declare(cython.const[cython.Py_ssize_t], 2)
+HEAD = cython.declare(cython.const[cython.Py_ssize_t], 4)
+EMPTY = cython.declare(cython.const[cython.int], -1)
 
 
 class Adjacency:
@@ -28,7 +30,7 @@ class Adjacency:
 
     >>> adjacency = Adjacency()
     >>> adjacency.add_vertex(2)
-    >>> adjacency.link(0, 2)
+    >>> _ = adjacency.link(0, 2)
     >>> adjacency.has_edge(2, 0), adjacency.degree(1)
     (True, 0)
     """
@@ -49,9 +51,7 @@ class Adjacency:
         return self.heads.data[HEAD * v + DEGREE]
 
     def has_edge(self, u: int, v: int) -> bool:
-        if self.degree(u) <= self.degree(v):
-            return self._find(u, v) >= 0
-        return self._find(v, u) >= 0
+        return self._find(u, v) >= 0
 
     def link(self, u: int, v: int) -> None:
         """Add an edge, which must be absent."""
@@ -126,8 +126,19 @@ class Adjacency:
         prefetch(self.heads.data, HEAD * v)
 
     def prefetch_block(self, v: int) -> None:
-        prefetch(self.pool.data, self.start(v))
-        prefetch(self.pool.data, self.start(v) + self.degree(v))
+        start = self.start(v)
+        prefetch(self.pool.data, start)
+        prefetch(self.pool.data, start + max(15, self.degree(v)))
+
+    def prefetch_heads(self, vertices: Any, start: int, stop: int) -> None:
+        """For a range of an array of ints, of which the negative ones are no vertices."""
+        for index in range(start, stop):
+            self.prefetch_head(vertices[index])
+
+    def prefetch_blocks(self, vertices: Any, start: int, stop: int) -> None:
+        for index in range(start, stop):
+            if vertices[index] >= 0:
+                self.prefetch_block(vertices[index])
 
     def _find(self, v: int, w: int) -> int:
         """The place of `w` in the pool, or -1."""
@@ -135,11 +146,8 @@ class Adjacency:
         bits = self.heads.data[HEAD * v + BITS]
         pool = self.pool.data
         if bits <= self.list_bits:
-            # No early exit, since the processor cannot guess where it would be.
-            found = -1
-            for place in range(start, start + self.degree(v)):
-                found = place if pool[place] == w else found
-            return found
+            index = index_in(pool, start, bits, self.degree(v), w)
+            return start + index if index >= 0 else -1
         slot = scatter(w, bits)
         while pool[start + slot] != EMPTY:
             if pool[start + slot] == w:

@@ -6,7 +6,7 @@ import cython
 
 from coloring.structures.ints import Ints
 
-FAN_OUT = cython.declare(cython.int, 16)
+FAN_OUT = cython.declare(cython.const[cython.int], 16)
 
 
 class ColorCounts:

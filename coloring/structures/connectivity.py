@@ -13,17 +13,21 @@ if not cython.compiled:
 
 # An edge's record is six ints. Each end of a spare edge is a *half*, 2 * edge + 0 or 1, in a list
 # of the spare edges of its vertex and level. The record starts with the two halves' list pointers.
-NEXT = cython.declare(cython.Py_ssize_t, 0)
-PREVIOUS = cython.declare(cython.Py_ssize_t, 1)
-LEVEL = cython.declare(cython.Py_ssize_t, 4)
-ARC = cython.declare(cython.Py_ssize_t, 5)  # of a tree edge at level 0; a spare edge has 0
-RECORD = cython.declare(cython.Py_ssize_t, 6)
+NEXT = cython.declare(cython.const[cython.Py_ssize_t], 0)
+PREVIOUS = cython.declare(cython.const[cython.Py_ssize_t], 1)
+LEVEL = cython.declare(cython.const[cython.Py_ssize_t], 4)
+ARC = cython.declare(
+    cython.const[cython.Py_ssize_t], 5
+)  # of a tree edge at level 0; a spare edge has 0
+RECORD = cython.declare(cython.const[cython.Py_ssize_t], 6)
 
 # The marks in the tours. A vertex node's label is the vertex, and an arc's is minus the edge.
-HAS_SPARES = cython.declare(cython.int, 0)  # a vertex with spare edges of this level
-AT_OWN_LEVEL = cython.declare(cython.int, 1)  # a tree edge that is in no higher forest
+HAS_SPARES = cython.declare(cython.const[cython.int], 0)  # a vertex with spare edges of this level
+AT_OWN_LEVEL = cython.declare(
+    cython.const[cython.int], 1
+)  # a tree edge that is in no higher forest
 
-UNSURE = cython.declare(cython.int, -1)
+UNSURE = cython.declare(cython.const[cython.int], -1)
 
 
 class Connectivity:

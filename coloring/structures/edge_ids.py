@@ -10,8 +10,8 @@ if not cython.compiled:
     from coloring.structures.machine import scatter
 
 # A record is three ints: the lower end, the higher end, and the next in its bucket or free list.
-NEXT = cython.declare(cython.Py_ssize_t, 2)
-RECORD = cython.declare(cython.Py_ssize_t, 3)
+NEXT = cython.declare(cython.const[cython.Py_ssize_t], 2)
+RECORD = cython.declare(cython.const[cython.Py_ssize_t], 3)
 
 
 class EdgeIds:

@@ -1,4 +1,5 @@
-ctypedef const unsigned char* Text  # a bytes object's contents
+# For `void` in hot functions. With `except -1`, a caller need not ask Python whether one raised.
+ctypedef int Done
 
 
 cdef extern from *:
@@ -6,6 +7,9 @@ cdef extern from *:
     #include <stdint.h>
     #include <stdlib.h>
     #include <string.h>
+    #ifdef __SSE2__
+    #include <emmintrin.h>
+    #endif
     #ifdef __linux__
     #include <sys/mman.h>
     #endif
@@ -25,6 +29,11 @@ cdef extern from *:
         dc_touch(item + 48);  /* where a short tuple or string ends */
     }
 
+    static inline void dc_prefetch_bytes(const void *start, int count) {
+        for (int at = 0; at < count - 1; at += 64) dc_touch((const char *)start + at);
+        dc_touch((const char *)start + count - 1);
+    }
+
     static inline int *dc_resize(int *data, Py_ssize_t count) {
         int *moved = (int *)PyMem_Realloc(data, count * sizeof(int));
     #ifdef MADV_HUGEPAGE  /* in a large array, most reads would also miss the address cache */
@@ -36,8 +45,23 @@ cdef extern from *:
         return moved ? moved : (int *)PyErr_NoMemory();
     }
 
+    static inline int64_t dc_get_long(const int *data, Py_ssize_t at) {
+        int64_t value;
+        memcpy(&value, data + at, sizeof value);
+        return value;
+    }
+
+    static inline void dc_put_long(int *data, Py_ssize_t at, int64_t value) {
+        memcpy(data + at, &value, sizeof value);
+    }
+
     static inline int dc_scatter(int value, int bits) {
         return (int)(((uint32_t)value * 2654435769u) >> (32 - bits));
+    }
+
+    static inline int dc_scatter_long(int64_t value, int bits) {
+        uint64_t mixed = (uint64_t)value * UINT64_C(0x9E3779B97F4A7C15);
+        return (int)((mixed ^ mixed >> 32) * UINT64_C(0x9E3779B97F4A7C15) >> (64 - bits));
     }
 
     static inline int dc_fold(Py_hash_t code) {
@@ -49,21 +73,22 @@ cdef extern from *:
         return PyLong_CheckExact(object) && PyLong_AsLongAndOverflow(object, &overflow) == value;
     }
 
-    static inline Py_hash_t dc_hash_text(const void *text, Py_ssize_t start, Py_ssize_t stop) {
-        return PyHash_GetFuncDef()->hash((const char *)text + start, stop - start);
-    }
-
-    static inline long long dc_pack_text(const void *text, Py_ssize_t start, Py_ssize_t stop) {
-        long long packed = 1;
-        if (stop - start > 8) return 0;
-        while (start < stop) packed = packed << 7 | ((const unsigned char *)text)[start++];
-        return packed;
-    }
-
-    static inline int dc_spells(PyObject *str, const void *text, Py_ssize_t start, Py_ssize_t stop) {
-        return PyUnicode_CheckExact(str) && PyUnicode_IS_ASCII(str)
-            && PyUnicode_GET_LENGTH(str) == stop - start
-            && !memcmp(PyUnicode_DATA(str), (const char *)text + start, stop - start);
+    static inline int dc_index_in(const int *data, Py_ssize_t start, int bits, int count, int value) {
+    #ifdef __SSE2__  /* sixteen at once, wrapping round a smaller block */
+        #define dc_four(at) _mm_cmpeq_epi32(_mm_set1_epi32(value), \\
+            _mm_loadu_si128((const __m128i *)(data + start + ((at) & ((1 << bits) - 1)))))
+        for (int at = 0; at < count; at += 16) {
+            int hits = _mm_movemask_epi8(_mm_packs_epi16(
+                _mm_packs_epi32(dc_four(at), dc_four(at + 4)),
+                _mm_packs_epi32(dc_four(at + 8), dc_four(at + 12))));
+            if (hits) return at + __builtin_ctz(hits) < count ? at + __builtin_ctz(hits) : -1;
+        }
+        return -1;
+    #else
+        int found = -1;
+        for (int at = 0; at < count; at++) found = data[start + at] == value ? at : found;
+        return found;
+    #endif
     }
 
     static inline void dc_fill(int *data, Py_ssize_t start, Py_ssize_t stop, int value) {
@@ -112,12 +137,16 @@ cdef extern from *:
     void prefetch "dc_prefetch"(const int* data, Py_ssize_t index) noexcept
     void prefetch_place "dc_prefetch_place"(object items, Py_ssize_t index) noexcept
     void prefetch_item "dc_prefetch_item"(object items, Py_ssize_t index) noexcept
+    void prefetch_bytes "dc_prefetch_bytes"(const void* start, int count) noexcept
+    long long get_long "dc_get_long"(const int* data, Py_ssize_t at) noexcept
+    void put_long "dc_put_long"(int* data, Py_ssize_t at, long long value) noexcept
     int scatter "dc_scatter"(int value, int bits) noexcept
+    int scatter_long "dc_scatter_long"(long long value, int bits) noexcept
     int fold "dc_fold"(Py_hash_t code) noexcept
     bint is_int "dc_is_int"(object candidate, int value) noexcept
-    Py_hash_t hash_text "dc_hash_text"(Text text, Py_ssize_t start, Py_ssize_t stop) noexcept
-    long long pack_text "dc_pack_text"(Text text, Py_ssize_t start, Py_ssize_t stop) noexcept
-    bint spells "dc_spells"(object candidate, Text text, Py_ssize_t start, Py_ssize_t stop) noexcept
+    int index_in "dc_index_in"(
+        const int* data, Py_ssize_t start, int bits, int count, int value
+    ) noexcept
     void fill "dc_fill"(int* data, Py_ssize_t start, Py_ssize_t stop, int value) noexcept
     void copy_range "dc_copy"(
         int* target, Py_ssize_t to, const int* source, Py_ssize_t start, Py_ssize_t count

@@ -37,9 +37,28 @@ def prefetch_item(items: Sequence[Any], index: int) -> None:
     items[index]
 
 
+def prefetch_bytes(start: Any, count: int) -> None:
+    """Hint that so many bytes from any address are about to be read."""
+
+
+def get_long(data: Any, at: int) -> int:
+    """The signed 64-bit number that `put_long` left in `data[at]` and `data[at + 1]`."""
+    return data[at + 1] << 32 | data[at] & 0xFFFFFFFF
+
+
+def put_long(data: Any, at: int, value: int) -> None:
+    data[at], data[at + 1] = (value + 2**31) % 2**32 - 2**31, value >> 32
+
+
 def scatter(value: int, bits: int) -> int:
     """The slot of `value` in a table of 2**bits slots, by Fibonacci hashing. 1 <= bits <= 31."""
     return (value * 2654435769 & 0xFFFFFFFF) >> (32 - bits)
+
+
+def scatter_long(value: int, bits: int) -> int:
+    """As `scatter`, for 64 bits. Two rounds keep values that differ in few bits apart."""
+    mixed = value * 0x9E3779B97F4A7C15 % 2**64
+    return (mixed ^ mixed >> 32) * 0x9E3779B97F4A7C15 % 2**64 >> (64 - bits)
 
 
 def fold(code: int) -> int:
@@ -52,24 +71,13 @@ def is_int(candidate: object, value: int) -> bool:
     return type(candidate) is int and candidate == value
 
 
-def hash_text(text: bytes, start: int, stop: int) -> int:
-    """The hash of the str that the ASCII `text[start:stop]` spells."""
-    return hash(text[start:stop].decode("ascii"))
+def index_in(data: Any, start: int, bits: int, count: int, value: int) -> int:
+    """Where `value` is among the `count` distinct ints from `start`, or -1.
 
-
-def pack_text(text: bytes, start: int, stop: int) -> int:
-    """The ASCII `text[start:stop]` as one number below 2**57, or 0 if it is over eight long."""
-    if stop - start > 8:
-        return 0
-    packed = 1
-    for byte in text[start:stop]:
-        packed = packed << 7 | byte
-    return packed
-
-
-def spells(candidate: object, text: bytes, start: int, stop: int) -> bool:
-    """Whether `candidate` is exactly the str that the ASCII `text[start:stop]` spells."""
-    return type(candidate) is str and candidate == text[start:stop].decode("ascii")
+    They begin a block of 2**bits ints, at least four, all of which may be read.
+    """
+    assert not count or (bits >= 2 and count <= 1 << bits <= len(data) - start)
+    return next((at for at in range(count) if data[start + at] == value), -1)
 
 
 def fill(data: Any, start: int, stop: int, value: int) -> None:

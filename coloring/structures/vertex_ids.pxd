@@ -2,7 +2,7 @@ cimport cython
 
 from coloring.structures.ints cimport Ints
 from coloring.structures.machine cimport (
-    Text, fold, is_int, pack_text, prefetch, prefetch_item, prefetch_place, scatter, spells,
+    fold, is_int, prefetch, prefetch_item, prefetch_place, scatter,
 )
 
 
@@ -10,7 +10,7 @@ from coloring.structures.machine cimport (
 cdef class VertexIds:
     cdef readonly list vertices
     cdef list free
-    cdef Ints table, packed
+    cdef Ints table
     cdef int bits
     cdef readonly int count
 
@@ -22,13 +22,6 @@ cdef class VertexIds:
     cpdef void remove(self, int number)
     cdef int prefetch_slot(self, object vertex) except -2
     cdef int guess(self, int tag) noexcept
-    cdef void prefetch_tag(self, int tag) noexcept
-    cdef int guess_text(self, int tag, long long packed) noexcept
-    cdef bint is_text(
-        self, int number, long long packed, Text text, Py_ssize_t start, Py_ssize_t stop
-    ) noexcept
-    cdef int _first_entry(self, int tag) noexcept
-    cdef void _set_packed(self, int number, long long packed)
     cdef void prefetch_vertex(self, int number) noexcept
     cdef void _place(self, int tag, int entry) noexcept
     cdef void _grow(self)

@@ -13,17 +13,15 @@ if not cython.compiled:
     from coloring.structures.machine import (
         fold,
         is_int,
-        pack_text,
         prefetch,
         prefetch_item,
         prefetch_place,
         scatter,
-        spells,
     )
 
 UNUSED = object()
 MAX_VERTICES = 1 << 29
-SLOT = cython.declare(cython.Py_ssize_t, 2)
+SLOT = cython.declare(cython.const[cython.Py_ssize_t], 2)
 
 
 class VertexIds:
@@ -48,8 +46,6 @@ class VertexIds:
         self.bits = 3
         self.table = Ints(SLOT << self.bits)
         self.count = 0
-        # By number, as far as needed: the two halves of a short ASCII vertex's `pack_text`, or 0.
-        self.packed = Ints()
 
     def find(self, vertex: object) -> int:
         """The number of `vertex`, or -1. O(1) expected."""
@@ -91,8 +87,6 @@ class VertexIds:
             self.vertices[number] = vertex
         self._place(tag, -number - 1 if is_int(vertex, tag) else number + 1)
         self.count += 1
-        if type(vertex) is str and len(vertex) <= 8 and vertex.isascii():
-            self._set_packed(number, pack_text(vertex.encode(), 0, len(vertex)))
 
     def skip_number(self) -> None:
         """Make the first number never used a free one."""
@@ -121,61 +115,27 @@ class VertexIds:
             self.free = []
         heappush(self.free, number)
         self.vertices[number] = UNUSED
-        if 2 * number < self.packed.size:
-            self._set_packed(number, 0)
 
     def prefetch_slot(self, vertex: object) -> int:
         """Start to fetch the slot of `vertex`. Its tag, or -1 if hashing could run users' code."""
         if type(vertex) is not str and type(vertex) is not int:
             return -1
         tag = fold(hash(vertex))
-        self.prefetch_tag(tag)
-        return tag
-
-    def prefetch_tag(self, tag: int) -> None:
         prefetch(self.table.data, SLOT * scatter(tag, self.bits))
+        return tag
 
     def guess(self, tag: int) -> int:
         """The number of some vertex with this tag, or -1."""
-        entry = self._first_entry(tag)
+        slot = scatter(tag, self.bits)
+        while self.table.data[SLOT * slot + 1] and self.table.data[SLOT * slot] != tag:
+            slot = (slot + 1) & ((1 << self.bits) - 1)
+        entry = self.table.data[SLOT * slot + 1]
         if entry > 0:
             prefetch_place(self.vertices, entry - 1)
         return abs(entry) - 1
 
-    def guess_text(self, tag: int, packed: int) -> int:
-        """As `guess`, for a vertex that `is_text` will be asked about."""
-        if not packed:
-            return self.guess(tag)
-        number = abs(self._first_entry(tag)) - 1
-        prefetch(self.packed.data, 2 * number)
-        return number
-
-    def is_text(self, number: int, packed: int, text: bytes, start: int, stop: int) -> bool:
-        """Whether that vertex is the ASCII `text[start:stop]`, whose `pack_text` is `packed`.
-
-        A short one is compared without reading the stored str, which saves two cache misses.
-        """
-        if not packed:
-            return spells(self.vertices[number], text, start, stop)
-        return (
-            2 * number < self.packed.size
-            and self.packed.data[2 * number] == packed & 0x7FFFFFFF
-            and self.packed.data[2 * number + 1] == packed >> 31
-        )
-
     def prefetch_vertex(self, number: int) -> None:
         prefetch_item(self.vertices, number)
-
-    def _first_entry(self, tag: int) -> int:
-        slot = scatter(tag, self.bits)
-        while self.table.data[SLOT * slot + 1] and self.table.data[SLOT * slot] != tag:
-            slot = (slot + 1) & ((1 << self.bits) - 1)
-        return self.table.data[SLOT * slot + 1]
-
-    def _set_packed(self, number: int, packed: int) -> None:
-        self.packed.extend_to(2 * number + 2)
-        self.packed.data[2 * number] = packed & 0x7FFFFFFF
-        self.packed.data[2 * number + 1] = packed >> 31
 
     def _place(self, tag: int, entry: int) -> None:
         slot = scatter(tag, self.bits)

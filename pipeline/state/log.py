@@ -5,11 +5,12 @@ round is committed, all records before it are redundant and can be deleted.
 """
 
 from collections.abc import Iterator, Mapping
-from typing import Protocol
+from typing import Any, Protocol
 
 from coloring import Graph
 from pipeline.settings import Settings
 from pipeline.state.format import Entry, Piece, Progress, encode_entry
+from pipeline.state.pieces import Pieces
 from pipeline.state.restorer import Restorer
 
 _GROWTH = 3  # a round starts when the log is this many times a fresh snapshot
@@ -50,8 +51,9 @@ class StateLog:
         snapshot = kept + _BYTES_PER_WEIGHT * max(0, weight - measured)
         return self.size > max(self._settings.snapshot_min_bytes, _GROWTH * snapshot)
 
-    def journal(self, progress: Progress, dropped: list[str], pieces: list[Piece]) -> list[bytes]:
-        return self._append(Entry(progress, self._base, dropped, pieces))
+    def journal(self, progress: Progress, dropped: list[str], pieces: Pieces) -> list[bytes]:
+        packed: Any = pieces.packed()
+        return self._append(Entry(progress, self._base, dropped, packed))
 
     def start_round(self, graphs: Mapping[str, Stored]) -> None:
         """`graphs` is live: each graph is written as it is when its turn comes."""
@@ -63,12 +65,11 @@ class StateLog:
     def continue_round(self, progress: Progress, weight: int) -> list[bytes]:
         """The next few snapshots. Afterwards `in_round` says whether there are more."""
         assert self._round is not None
-        pieces, room = [], self._settings.snapshot_min_bytes
+        pieces = Pieces()
         for piece in self._round:
-            pieces.append(piece)
+            pieces.add(piece)
             self.mid_graph = piece.more
-            room -= len(piece.ops) + len(piece.graph) + sum(map(len, piece.vertices))
-            if room <= 0:
+            if pieces.size >= self._settings.snapshot_min_bytes:
                 break
         else:
             self._round, self._base = None, self._round_base

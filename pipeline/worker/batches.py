@@ -17,7 +17,7 @@ from crc32c import crc32c
 
 from pipeline.output import TRACE_HEADER
 from pipeline.routing import SOURCE, SOURCE_HEADER
-from pipeline.shortcut import Shortcut
+from pipeline.shortcut import Record, Shortcut
 
 # base offset, length, magic, CRC, attributes, last offset delta, first and last time, producer id
 _BATCH = struct.Struct(">qi4xbIhiqqq10x")
@@ -32,7 +32,7 @@ _DECOMPRESS = {
 }
 _TRACE_NAME, _SOURCE_NAME = TRACE_HEADER.encode(), SOURCE_HEADER.encode()
 _MAX_TRACE_BYTES = 512
-_BYTES_PER_CLOCK = cython.declare(cython.Py_ssize_t, 2048)  # of plain records
+_BYTES_PER_CLOCK = cython.declare(cython.const[cython.Py_ssize_t], 8192)  # of plain records
 
 
 class CorruptBatch(Exception):
@@ -58,45 +58,30 @@ class Fetch:
         self._split(data, sorted(aborted, key=lambda transaction: -transaction[1]))
         self._batches.reverse()
 
-    def feed(
-        self, shortcut: Shortcut, forwarded: bool, until: float, times: dict[int, int]
-    ) -> None:
-        """Run records through the engine until none is left or `monotonic()` passes `until`.
-
-        `times` counts the timestamps of those that the engine did not forward.
-        """
-        run_time = run = work = 0
+    def feed(self, shortcut: Shortcut, forwarded: bool, until: float) -> None:
+        """Run records through the engine until none is left or `monotonic()` passes `until`."""
+        work = 0
         while self._advance():
-            partition, offset, timestamp = self.partition, self._offset, self._timestamp
-            if forwarded and self._source is not None and len(self._source) == SOURCE.size:
-                partition, offset, timestamp = SOURCE.unpack(self._source)
-            if timestamp != run_time:
-                _count(times, run_time, run)
-                run_time, run = timestamp, 0
-
-            key_start, key_stop, trace = self._key_start, self._key_stop, self._trace
-            start, stop = self._value_start, self._value_stop
-            if shortcut.offer(
-                self._data, key_start, key_stop, start, stop, partition, offset, trace
-            ):
-                run += 1
-                work += stop - start
-            else:
-                shortcut.flush()
-                key, value = self._field(key_start, key_stop), self._field(start, stop)
-                run += shortcut.engine.process(key, value, partition, offset, timestamp, trace)
-                work = _BYTES_PER_CLOCK
-
-            if work >= _BYTES_PER_CLOCK:
+            record = shortcut.blank(self._data)
+            self._describe(record, forwarded)
+            work += self._value_stop - self._value_start
+            if not shortcut.submit(record) or work >= _BYTES_PER_CLOCK:
                 work = 0
                 if monotonic() > until:
                     break
         shortcut.flush()
-        _count(times, run_time, run)
 
     def values(self) -> Iterator[tuple[int, bytes | None]]:
         while self._advance():
             yield self._offset, self._field(self._value_start, self._value_stop)
+
+    def _describe(self, record: Record, forwarded: bool) -> None:
+        record.key_start, record.key_stop = self._key_start, self._key_stop
+        record.start, record.stop, record.trace = self._value_start, self._value_stop, self._trace
+        record.partition, record.offset = self.partition, self._offset
+        record.timestamp = self._timestamp
+        if forwarded and self._source is not None and len(self._source) == SOURCE.size:
+            record.partition, record.offset, record.timestamp = SOURCE.unpack(self._source)
 
     def _split(self, data: bytes, aborted: list[tuple[int, int]]) -> None:
         aborting: set[int] = set()
@@ -181,20 +166,16 @@ class Fetch:
 
     def _varint(self) -> int:
         zigzag = shift = 0
-        while self._at < self._stop:
-            byte = self._text[self._at]
-            self._at += 1
+        at = self._at
+        while at < self._stop:
+            byte = self._text[at]
+            at += 1
             zigzag |= (byte & 0x7F) << shift
-            shift += 7
             if byte < 0x80:
-                half = zigzag >> 1
+                self._at, half = at, zigzag >> 1
                 return ~half if zigzag & 1 else half
+            shift += 7
         raise IndexError("a number runs past the end of its batch")
-
-
-def _count(times: dict[int, int], timestamp: int, records: int) -> None:
-    if records:
-        times[timestamp] = times.get(timestamp, 0) + records
 
 
 def fill(batch: Any, records: list[Any], start: int, now: int) -> int:

@@ -130,11 +130,10 @@ class Tenure:
 
     async def _process(self) -> None:
         """Steps 3 and 4. After an error `uncommitted` stays held, so no query sees the graphs."""
-        timestamps: dict[int, int] = {}
         async with self._shared.processor:
             await self.uncommitted.acquire()
-            await self._run_engine(timestamps)
-            output = self.engine.take()
+            await self._run_engine()
+            output, timestamps = self.engine.take(), self._shortcut.take_times()
         started = time.perf_counter()
         await self._commit(output)
         self._shared.metrics.count_commit(output, timestamps, time.perf_counter() - started)
@@ -142,12 +141,12 @@ class Tenure:
             listener(self._home, output)
         self.uncommitted.release()
 
-    async def _run_engine(self, timestamps: dict[int, int]) -> None:
+    async def _run_engine(self) -> None:
         deadline = time.monotonic() + _TRANSACTION_SECONDS
         while waiting := self._waiting():
             for feed, fetch in waiting:
                 forwarded = feed.partition is self._routed
-                fetch.feed(self._shortcut, forwarded, time.monotonic() + _SLICE_SECONDS, timestamps)
+                fetch.feed(self._shortcut, forwarded, time.monotonic() + _SLICE_SECONDS)
                 feed.advance()
                 feed.request(only_backlog=True)
             if time.monotonic() > deadline:

@@ -2,6 +2,8 @@
 
 import json
 import random
+from collections import Counter
+from itertools import accumulate
 
 import pytest
 
@@ -16,28 +18,36 @@ PLAIN_IDS = [0, 1, "1", 20, "007", "a", "a ", "abcdefgh", "abcdefghi", "abcdefgh
 OTHER_IDS = ["", "é", "a\0", 'a"', "a\\", "x" * 13, -1, 1.0, 10**12, True, None, "\x7f", []]
 
 
-def run(records, use_shortcut):
-    engine = Engine(Settings(**LIMITS))
-    shortcut, taken = Shortcut(engine), 0
-    for offset, (key, value, trace) in enumerate(records):
-        # What surrounds the value would complete a record that is cut short.
-        data, start = (key or b"") + value + b'"]]}', len(key or b"")
-        spans = (1, 0) if key is None else (0, start), (start, start + len(value))
-        if use_shortcut and shortcut.offer(data, *spans[0], *spans[1], 3, offset, trace):
-            taken += 1
-        else:
-            shortcut.flush()
-            engine.process(key, value, 3, offset, trace=trace)
+def run(records, use_shortcut, homes=1):
+    engine = Engine(Settings(**LIMITS), homes=homes)
+    shortcut, taken, times = Shortcut(engine), 0, Counter()
+    # What surrounds a value would complete a record that is cut short.
+    parts = [(key or b"") + value + b'"]]}' for key, value, _ in records]
+    data, starts = b"".join(parts), accumulate(map(len, parts), initial=0)
+    for offset, ((key, value, trace), start) in enumerate(zip(records, starts, strict=False)):
+        if not use_shortcut:
+            times[offset // 7] += engine.process(key, value, 3, offset, offset // 7, trace)
+            continue
+        record = shortcut.blank(data)
+        record.key_stop = record.start = start + len(key or b"")
+        record.key_start, record.stop = start + (key is None), record.start + len(value)
+        record.partition, record.offset, record.timestamp = 3, offset, offset // 7
+        record.trace = trace
+        taken += shortcut.submit(record)
     shortcut.flush()
+    times.update(shortcut.take_times())
     output = engine.take()
-    return (output.changes, output.rejects, output.pieces, output.dropped, output.tallies), taken
+    for held in engine.graphs.values():
+        held.graph._check()
+    state = bytes(output.pieces.packed()), output.dropped
+    return (output.changes, output.rejects, output.forwards, state, output.tallies, +times), taken
 
 
-def random_event(generator):
+def random_event(generator, graphs=("g", "h", 7, None)):
     def vertex():
         return generator.choice(OTHER_IDS if generator.random() < 0.01 else PLAIN_IDS)
 
-    graph, roll = generator.choice(["g", "h", 7, None]), generator.random()
+    graph, roll = generator.choice(graphs), generator.random()
     if roll < 0.01:
         return drop(graph)
     if roll < 0.04:
@@ -84,3 +94,12 @@ def test_it_agrees_on_a_run_of_plain_records_longer_than_its_queue():
     ]
     records = [(None, json.dumps(event).encode(), None) for event in [create("general"), *events]]
     assert run(records, use_shortcut=True) == (run(records, use_shortcut=False)[0], 1000)
+
+
+@pytest.mark.parametrize("homes", [1, 2])
+def test_it_agrees_on_a_crowd_of_graphs_that_come_and_go(homes):
+    generator = random.Random(homes)
+    graphs = [f"{stem}{number}" for stem in ("g", "a long id") for number in range(300)]
+    events = [random_event(generator, graphs) for _ in range(6000)]
+    records = [(None, json.dumps(event).encode(), None) for event in events]
+    assert run(records, True, homes)[0] == run(records, False, homes)[0]

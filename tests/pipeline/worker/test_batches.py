@@ -67,9 +67,10 @@ def test_a_damaged_batch_is_reported_after_the_good_ones():
 
 def test_a_header_whose_name_is_not_utf8_does_no_harm():
     batch = build(0, [b"a", b"b"], headers=[("name", None), ("traceparent", b"00-1")])
-    engine, times = Engine(Settings()), {}
+    engine = Engine(Settings())
+    shortcut = Shortcut(engine)
     fetch = Fetch("t", 3, 0, resealed(batch.replace(b"name", b"\xff\xff\xff\xff")), [])
-    fetch.feed(Shortcut(engine), False, float("inf"), times)
+    fetch.feed(shortcut, False, float("inf"))
     assert [
         (key, json.loads(value)["source"], json.loads(value)["record"], headers)
         for key, value, headers in engine.take().rejects
@@ -77,4 +78,4 @@ def test_a_header_whose_name_is_not_utf8_does_no_harm():
         (b"key", {"partition": 3, "offset": offset}, text, [("traceparent", b"00-1")])
         for offset, text in enumerate("ab")
     ]
-    assert times == {1000: 1, 999: 1}
+    assert shortcut.take_times() == {1000: 1, 999: 1}
