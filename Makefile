@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := $(shell find coloring pipeline -name '*.py' -o -name '*.pxd')
 UNCOMPILED := tests/coloring tests/pipeline/state tests/pipeline/worker/test_batches.py \
-	$(addprefix tests/pipeline/test_,change_writer.py engine.py routing.py shortcut.py)
+	$(addprefix tests/pipeline/test_,change_writer.py engine.py outbox.py routing.py shortcut.py)
 export DYNCOLOR_REQUIRE_COMPILED := 1
 
 .PHONY: demo test test-slow soak bench lint build clean

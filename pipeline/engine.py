@@ -63,6 +63,10 @@ class Engine:
             self.output.reject_record(graph_id, refusal, self._value, self._source, trace)
         return True
 
+    def has_answers(self) -> bool:
+        """Whether the output has anything for a topic other than the state."""
+        return bool(self.output.changes or self.output.rejects or self.output.forwards)
+
     def take(self) -> Output:
         """Close the output, with the journal pieces that go with it, and start a new one."""
         output, self.output = self.output, Output(self.settings.max_record_bytes)

@@ -2,12 +2,14 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from pipeline.change_writer cimport ChangeWriter
+from pipeline.outbox cimport Outbox
 from pipeline.state.pieces cimport Pieces
 
 
 @cython.final
 cdef class Output:
-    cdef readonly list changes, rejects, dropped
+    cdef readonly Outbox changes, rejects
+    cdef readonly list dropped
     cdef readonly Pieces pieces
     cdef readonly dict forwards, reject_reasons, tallies
     cdef Py_ssize_t _max_bytes

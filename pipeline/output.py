@@ -13,11 +13,10 @@ from coloring.tally import Totals
 from pipeline.change_writer import ChangeWriter
 from pipeline.decoding import Refusal, update_texts
 from pipeline.events import RejectRecord, Source
+from pipeline.outbox import Headers, Outbox
 from pipeline.routing import SOURCE, SOURCE_HEADER
 from pipeline.state.pieces import Pieces
 
-Headers = list[tuple[str, bytes]]
-Outgoing = tuple[bytes | None, bytes, Headers]  # key, value, headers
 Why = Refusal | ColoringError
 
 TRACE_HEADER = "traceparent"
@@ -35,9 +34,9 @@ class Output:
     """
 
     def __init__(self, max_record_bytes: int) -> None:
-        self.changes: list[Outgoing] = []
-        self.rejects: list[Outgoing] = []
-        self.forwards: dict[int, list[Outgoing]] = {}  # by home
+        self.changes = Outbox(max_record_bytes)
+        self.rejects = Outbox(max_record_bytes)
+        self.forwards: dict[int, Outbox] = {}  # by home
         self.dropped: list[str] = []
         self.pieces = Pieces()
         self.reject_reasons: dict[str, int] = {}
@@ -59,7 +58,7 @@ class Output:
         flag = b"more" if more else b""
         value = self._writer.record(graph_id, seq + 1, partition, offset, changes, flag)
         if len(value) <= self._max_bytes or len(changes) == 1:
-            self.changes.append((graph_id.encode(), value, _headers(trace)))
+            self.changes.add(graph_id.encode(), value, _headers(trace))
             return seq + 1
         half = len(changes) // 2
         seq = self.announce(graph_id, seq, changes[:half], partition, offset, trace, True)
@@ -69,7 +68,7 @@ class Output:
         value = self._writer.record(
             graph_id, seq + 1, source.partition, source.offset, (), b"dropped"
         )
-        self.changes.append((graph_id.encode(), value, _headers(trace)))
+        self.changes.add(graph_id.encode(), value, _headers(trace))
         self.dropped.append(graph_id)
 
     def reject_record(
@@ -103,7 +102,9 @@ class Output:
         trace: bytes | None,
     ) -> None:
         origin = SOURCE_HEADER, SOURCE.pack(source.partition, source.offset, timestamp)
-        self.forwards.setdefault(home, []).append((key, value, [origin, *_headers(trace)]))
+        if home not in self.forwards:
+            self.forwards[home] = Outbox(self._max_bytes)
+        self.forwards[home].add(key, value, [origin, *_headers(trace)])
 
     def _reject(
         self,
@@ -119,7 +120,7 @@ class Output:
         value = _encode(RejectRecord(*fields, list(cycle) if cycle else None))
         if len(value) > self._max_bytes:
             value = _encode(RejectRecord(*fields))
-        self.rejects.append((graph_id.encode() if graph_id else None, value, _headers(trace)))
+        self.rejects.add(graph_id.encode() if graph_id else None, value, _headers(trace))
         self.reject_reasons[why.reason] = self.reject_reasons.get(why.reason, 0) + 1
 
 

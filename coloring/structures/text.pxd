@@ -54,6 +54,11 @@ cdef extern from *:
         return at + strlen(part);
     }
 
+    static inline Py_ssize_t dc_put_blob(dc_byte *data, Py_ssize_t at, PyObject *bytes) {
+        memcpy(data + at, PyBytes_AS_STRING(bytes), PyBytes_GET_SIZE(bytes));
+        return at + PyBytes_GET_SIZE(bytes);
+    }
+
     static inline Py_ssize_t dc_put_literal(dc_byte *data, Py_ssize_t at, PyObject *str) {
         Py_ssize_t size = PyUnicode_GET_LENGTH(str);
         if (!PyUnicode_IS_ASCII(str) || dc_literal_end(PyUnicode_1BYTE_DATA(str), 0, size) < size) return -1;
@@ -80,6 +85,7 @@ cdef extern from *:
     Py_ssize_t literal_end "dc_literal_end"(Text text, Py_ssize_t at, Py_ssize_t size) noexcept
     bint spells "dc_spells"(object candidate, Text text, Py_ssize_t start, Py_ssize_t stop) noexcept
     Py_ssize_t put_bytes "dc_put_bytes"(unsigned char* data, Py_ssize_t at, const char* part) noexcept
+    Py_ssize_t put_blob "dc_put_blob"(unsigned char* data, Py_ssize_t at, bytes blob) noexcept
     Py_ssize_t put_literal "dc_put_literal"(unsigned char* data, Py_ssize_t at, str text) noexcept
     Py_ssize_t put_digits "dc_put_digits"(unsigned char* data, Py_ssize_t at, int64_t number) noexcept
     Py_ssize_t put_varint "dc_put_varint"(unsigned char* data, Py_ssize_t at, int64_t number) noexcept

@@ -29,11 +29,16 @@ def spells(candidate: object, text: bytes, start: int, stop: int) -> bool:
     return type(candidate) is str and candidate == text[start:stop].decode("ascii")
 
 
+def put_blob(data: bytearray, at: int, blob: bytes) -> int:
+    assert 0 <= at <= len(data) - len(blob)
+    data[at : at + len(blob)] = blob
+    return at + len(blob)
+
+
 def put_bytes(data: bytearray, at: int, part: bytes) -> int:
-    """`part` has no zero byte."""
-    assert 0 <= at <= len(data) - len(part) and 0 not in part
-    data[at : at + len(part)] = part
-    return at + len(part)
+    """`put_blob` for a part with no zero byte. Compiled, a constant one needs no object."""
+    assert 0 not in part
+    return put_blob(data, at, part)
 
 
 def put_literal(data: bytearray, at: int, text: str) -> int:

@@ -95,10 +95,10 @@ class Replay:
             for tally in output.tallies.values():
                 self.updates += sum(tally.updates.values())
                 self.recolorings += tally.visible
-            for _, value, _ in output.rejects:
+            for _, value in output.rejects:
                 reject = msgspec.json.decode(value, type=RejectRecord)
                 message = f"{unit} {reject.source.offset}: {reject.message}"
                 self.rejects.add(reject.reason, message, reject.cycle)
             if write:
-                write(b"".join(value + b"\n" for _, value, _ in output.changes))
+                write(b"".join(value + b"\n" for _, value in output.changes))
         self.graphs = {id: held.graph for id, held in engine.graphs.items()}

@@ -98,7 +98,7 @@ class EventStreams:
         if not readers:
             return
         watched: dict[bytes | None, list[bytes]] = {reader.key: [] for reader in readers}
-        for key, value, _ in output.changes:
+        for key, value in output.changes:
             if key in watched:
                 watched[key].append(value)
         for reader in readers:

@@ -45,7 +45,7 @@ class Figures:
         return json_reply(answer)
 
     def _committed(self, _home: int, output: Output) -> None:
-        for _, value, _ in output.rejects[-_RECENT_REJECTS:]:
+        for _, value in deque(output.rejects, maxlen=_RECENT_REJECTS):
             self._rejects.append(_decode_reject(value))
             self._rejects[-1].time = time.time()
 

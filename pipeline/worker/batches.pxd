@@ -31,6 +31,3 @@ cdef class Fetch:
     cdef inline Py_ssize_t _skip(self) except? -1
     @cython.locals(zigzag=cython.ulonglong, byte=cython.ulonglong, half=cython.longlong)
     cdef inline int64_t _varint(self) except? -1
-
-
-cpdef Py_ssize_t fill(object batch, list records, Py_ssize_t start, object now) except -1

@@ -9,7 +9,6 @@ from __future__ import annotations
 import struct
 from collections.abc import Iterator
 from time import monotonic
-from typing import Any
 
 import cython
 from aiokafka import codec
@@ -176,16 +175,3 @@ class Fetch:
                 return ~half if zigzag & 1 else half
             shift += 7
         raise IndexError("a number runs past the end of its batch")
-
-
-def fill(batch: Any, records: list[Any], start: int, now: int) -> int:
-    """Append `records[start:]` to an aiokafka batch until it is full. Returns where it stopped."""
-    append = batch._builder.append  # the compiled builder, without its Python wrapper
-    at = start
-    while at < len(records):
-        key, value, headers = records[at]
-        if append(at - start, now, key, value, headers) is None:
-            break
-        at += 1
-    batch._relative_offset = at - start
-    return at

@@ -58,13 +58,13 @@ class Lane:
             raise Unavailable(f"partition {self.home} is recovering")
         try:
             async with asyncio.timeout(_QUERY_WAIT_SECONDS):
-                await tenure.uncommitted.acquire()
+                await tenure.pause()
         except TimeoutError:
             raise Unavailable(f"partition {self.home} is waiting for a commit") from None
         try:
             yield tenure
         finally:
-            tenure.uncommitted.release()
+            tenure.resume()
 
     async def run(self) -> None:
         while not self._stopping:

@@ -11,13 +11,15 @@ tenure, since memory may then be ahead of Kafka.
 """
 
 import asyncio
+import contextlib
 import time
 from collections.abc import Callable
 
 from aiokafka import TopicPartition
 
 from pipeline.engine import Engine
-from pipeline.output import Outgoing, Output
+from pipeline.outbox import Outbox
+from pipeline.output import Output
 from pipeline.shortcut import Shortcut
 from pipeline.state.log import StateLog
 from pipeline.state.restorer import Restorer
@@ -34,6 +36,7 @@ _IDLE_SECONDS = 1  # between steps when there is nothing to do
 # The group's offsets only mirror those in the journal entry, for lag monitors and `Client.wait`.
 # They are two of a transaction's five requests, so a busy lane sends them only this often.
 _MIRROR_SECONDS = 0.1
+_FETCH_GAP_SECONDS = 0.005  # while work waits for a commit, lest each record cost a fetch
 
 
 class Tenure:
@@ -53,11 +56,13 @@ class Tenure:
             self.engine.holdings.adopt(graph_id, graph, seq)
         self.log = StateLog(shared.settings, shared.homes, restored)
         self.feeds: dict[TopicPartition, Feed] = {}
-        self.uncommitted = asyncio.Lock()  # held while the graphs are ahead of Kafka
         self.changes_end = 0  # all committed changes so far stand before this offset
 
         self._shared, self._settings, self._home = shared, shared.settings, home
         self._transactions = transactions
+        self._uncommitted = asyncio.Lock()  # held while the graphs are ahead of Kafka
+        self._queries = 0  # that wait for it
+        self._roused = asyncio.Event()  # by input or a query
         self._shortcut = Shortcut(self.engine)
         self._progress = restored.progress
         self._state = transactions.partition("state", home)
@@ -92,7 +97,7 @@ class Tenure:
             partition = self._transactions.partition("edges", source.partition)
             stored = self._progress.edges.get(source.partition, 0)
         position = await readable_position(self._settings, partition, stored)
-        self.feeds[source] = Feed(self._shared, partition, position, wake)
+        self.feeds[source] = Feed(self._shared, partition, position, (wake, self._roused.set))
         if position != stored:
             await self._commit(self.engine.take())  # so that the loss needs accepting only once
 
@@ -124,22 +129,59 @@ class Tenure:
             await self._transactions.commit({}, offsets)
             self._mirrored = offsets
 
+    async def pause(self) -> None:
+        """Wait until the graphs are as committed, and keep them so until `resume`."""
+        self._queries += 1
+        self._roused.set()
+        try:
+            await self._uncommitted.acquire()
+        finally:
+            self._queries -= 1
+
+    def resume(self) -> None:
+        self._uncommitted.release()
+
     def close(self) -> None:
         for feed in self.feeds.values():
             feed.close()
 
     async def _process(self) -> None:
-        """Steps 3 and 4. After an error `uncommitted` stays held, so no query sees the graphs."""
+        """Steps 3 and 4. After an error `_uncommitted` stays held, so no query sees the graphs."""
         async with self._shared.processor:
-            await self.uncommitted.acquire()
+            await self._uncommitted.acquire()
             await self._run_engine()
-            output, timestamps = self.engine.take(), self._shortcut.take_times()
+        await self._linger()
+        output, timestamps = self.engine.take(), self._shortcut.take_times()
         started = time.perf_counter()
         await self._commit(output)
         self._shared.metrics.count_commit(output, timestamps, time.perf_counter() - started)
         for listener in self._shared.listeners:
             listener(self._home, output)
-        self.uncommitted.release()
+        self._uncommitted.release()
+
+    async def _linger(self) -> None:
+        """Most updates change no color, and nobody waits for those before the offsets are due.
+
+        Sparing them a transaction leaves lane and broker free for the record that does.
+        """
+        while self._may_linger():
+            await asyncio.sleep(_FETCH_GAP_SECONDS)
+            self._roused.clear()
+            for feed in self.feeds.values():
+                feed.request()
+            if self._may_linger() and not self._waiting():
+                with contextlib.suppress(TimeoutError):
+                    async with asyncio.timeout(self._until_mirror()):
+                        await self._roused.wait()
+            async with self._shared.processor:
+                await self._run_engine()
+
+    def _may_linger(self) -> bool:
+        is_awaited = self.engine.has_answers() or self._queries or self.log.in_round
+        return not is_awaited and self._until_mirror() > 0
+
+    def _until_mirror(self) -> float:
+        return self._mirrored_at + _MIRROR_SECONDS - time.monotonic()
 
     async def _run_engine(self) -> None:
         deadline = time.monotonic() + _TRANSACTION_SECONDS
@@ -167,14 +209,13 @@ class Tenure:
         topic = self._settings.topic
         rejects_partition = self._home % self._shared.layout.partitions["rejects"]
         records = {
-            self._state.id: _unkeyed(journal),
+            self._state.id: self._unkeyed(journal),
             self._changes.id: output.changes,
             TopicPartition(topic("rejects"), rejects_partition): output.rejects,
         }
         for home, forwards in output.forwards.items():
             records[TopicPartition(topic("routed"), home)] = forwards
-        is_due = time.monotonic() - self._mirrored_at >= _MIRROR_SECONDS
-        offsets = self._unmirrored() if is_due else {}
+        offsets = self._unmirrored() if self._until_mirror() <= 0 else {}
         written = await self._transactions.commit(records, offsets)
         self._committed_at = time.monotonic()
         if offsets:
@@ -188,7 +229,7 @@ class Tenure:
 
     async def _snapshot(self) -> None:
         values = self.log.continue_round(self._progress, self.engine.holdings.weight)
-        written = await self._transactions.commit({self._state.id: _unkeyed(values)}, {})
+        written = await self._transactions.commit({self._state.id: self._unkeyed(values)}, {})
         if self._round_start is None:
             self._round_start = written[self._state.id].start
         if not self.log.in_round:
@@ -202,6 +243,8 @@ class Tenure:
             self._routed_trimmed_to = self._progress.routed
             self._routed_trimmed_at = time.monotonic()
 
-
-def _unkeyed(values: list[bytes]) -> list[Outgoing]:
-    return [(None, value, []) for value in values]
+    def _unkeyed(self, values: list[bytes]) -> Outbox:
+        outbox = Outbox(self._settings.max_record_bytes)
+        for value in values:
+            outbox.add(None, value, [])
+        return outbox

@@ -10,10 +10,10 @@ from aiokafka import AIOKafkaProducer, TopicPartition, errors
 from aiokafka.producer import sender
 
 from pipeline.connection import aiokafka_options
-from pipeline.output import Outgoing
+from pipeline.outbox import Outbox
 from pipeline.settings import Settings
-from pipeline.worker.batches import fill
 from pipeline.worker.partition import Partition
+from pipeline.worker.sealing import Batch
 
 _TIMEOUT_SECONDS = 60
 _RETRY_MS = 5
@@ -34,7 +34,6 @@ class Transactions:
             **aiokafka_options(settings),
             transactional_id=f"{settings.prefix}.lane-{home}",
             transaction_timeout_ms=_TIMEOUT_SECONDS * 1000,
-            max_batch_size=settings.max_record_bytes,
             retry_backoff_ms=_RETRY_MS,
             request_timeout_ms=15_000,
         )
@@ -71,11 +70,11 @@ class Transactions:
 
     async def commit(
         self,
-        records: Mapping[TopicPartition, list[Outgoing]],
+        records: Mapping[TopicPartition, Outbox],
         offsets: Mapping[TopicPartition, int],
     ) -> dict[TopicPartition, range]:
         """Write all or nothing, and return the offsets written to. After an error, leave."""
-        records = {partition: listed for partition, listed in records.items() if listed}
+        records = {partition: box for partition, box in records.items() if box}
         async with self._transaction():
             written = await self._write(records, offsets)
         return dict(zip(records, written, strict=True))
@@ -98,7 +97,7 @@ class Transactions:
 
     async def _write(
         self,
-        records: Mapping[TopicPartition, list[Outgoing]],
+        records: Mapping[TopicPartition, Outbox],
         offsets: Mapping[TopicPartition, int],
     ) -> list[range]:
         """Every acknowledgement is awaited, because aiokafka would commit past a failed batch."""
@@ -114,18 +113,16 @@ class Transactions:
         if offsets:
             await self._producer.send_offsets_to_transaction(offsets, self._settings.group)
 
-    async def _send(self, partition: TopicPartition, records: list[Outgoing]) -> range:
+    async def _send(self, partition: TopicPartition, records: Outbox) -> range:
         now = int(time.time() * 1000)
-        sent, first = 0, None
-        while sent < len(records):
-            batch = self._producer.create_batch()
-            sent = fill(batch, records, sent, now)
+        first = None
+        for count, body in records.batches():
             delivery = await self._producer.send_batch(
-                batch, partition.topic, partition=partition.partition
+                Batch(count, body, now), partition.topic, partition=partition.partition
             )
             offset = (await delivery).offset
             first = offset if first is None else first
-        written = range(first or 0, offset + batch.record_count())
+        written = range(first or 0, offset + count)
         if written.start < self._ends.get(partition, 0):
             raise errors.OffsetOutOfRangeError(f"{partition} went back to offset {written.start}")
         self._ends[partition] = written.stop

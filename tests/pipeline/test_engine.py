@@ -6,7 +6,7 @@ from pipeline.engine import Engine, check_defaults
 from pipeline.errors import SettingsError
 from pipeline.routing import SOURCE
 from pipeline.settings import Settings
-from tests.support.driver import Driver, batch, create, delete, drop, insert
+from tests.support.driver import Driver, batch, create, delete, drop, insert, sent
 
 
 def colors(record):
@@ -16,7 +16,7 @@ def colors(record):
 def test_a_change_record_is_exactly_the_documented_json():
     engine = Engine(Settings())
     engine.process(b"city", b'{"op":"insert","u":"a","v":"b"}', 2, 41, trace=b"00-trace")
-    assert engine.take().changes == [
+    assert sent(engine.take().changes) == [
         (
             b"city",
             b'{"graph":"city","seq":1,"source":{"partition":2,"offset":41},"changes":['
@@ -180,7 +180,8 @@ def test_a_record_away_from_home_is_forwarded_with_its_source():
     (home,) = (home for home, output in enumerate(outputs) if output.rejects)
     for away in set(range(4)) - {home}:
         source = ("source", SOURCE.pack(away, 41, 1000))
-        assert outputs[away].forwards == {home: [(b"city", value, [source])]}
+        assert list(outputs[away].forwards) == [home]
+        assert sent(outputs[away].forwards[home]) == [(b"city", value, [source])]
 
 
 def test_bad_defaults_are_named_at_start():

@@ -40,7 +40,9 @@ def run(records, use_shortcut, homes=1):
     for held in engine.graphs.values():
         held.graph._check()
     state = bytes(output.pieces.packed()), output.dropped
-    return (output.changes, output.rejects, output.forwards, state, output.tallies, +times), taken
+    outboxes = {"changes": output.changes, "rejects": output.rejects} | output.forwards
+    batches = {name: outbox.batches() for name, outbox in outboxes.items()}
+    return (batches, state, output.tallies, +times), taken
 
 
 def random_event(generator, graphs=("g", "h", 7, None)):

@@ -2,11 +2,14 @@
 
 import json
 
+from aiokafka.record.memory_records import MemoryRecords
+
 from pipeline.engine import Engine
 from pipeline.settings import Settings
 from pipeline.state.format import Progress
 from pipeline.state.log import StateLog
 from pipeline.state.restorer import Restorer
+from pipeline.worker.sealing import Batch
 
 
 def restore(log):
@@ -46,8 +49,8 @@ class Driver:
             self.offset += 1
         output = self.engine.take()
         self._append(self.state.journal(self._progress, output.dropped, output.pieces))
-        changes = [json.loads(value) for _, value, _ in output.changes]
-        rejects = [json.loads(value) for _, value, _ in output.rejects]
+        changes = [json.loads(value) for _, value in output.changes]
+        rejects = [json.loads(value) for _, value in output.rejects]
         self.changes += changes
         self.rejects += rejects
         if self.state.in_round or self.state.outgrew(self.engine.holdings.weight):
@@ -99,3 +102,13 @@ def drop(graph="g"):
 
 def batch(updates, graph="g"):
     return {"graph": graph, "updates": [list(update) for update in updates]}
+
+
+def sent(outbox):
+    """Each record's key, value and headers, as a Kafka client reads them."""
+    records = []
+    for count, body in outbox.batches():
+        batch = Batch(count, body, 0)
+        batch._set_producer_state(0, 0, 0)
+        records += MemoryRecords(batch._build()).next_batch()
+    return [(record.key, record.value, record.headers) for record in records]

@@ -11,6 +11,7 @@ from pipeline.engine import Engine
 from pipeline.settings import Settings
 from pipeline.shortcut import Shortcut
 from pipeline.worker.batches import CorruptBatch, Fetch
+from tests.support.driver import sent
 
 
 def build(offset, values, codec=0, producer=-1, headers=()):
@@ -73,7 +74,7 @@ def test_a_header_whose_name_is_not_utf8_does_no_harm():
     fetch.feed(shortcut, False, float("inf"))
     assert [
         (key, json.loads(value)["source"], json.loads(value)["record"], headers)
-        for key, value, headers in engine.take().rejects
+        for key, value, headers in sent(engine.take().rejects)
     ] == [
         (b"key", {"partition": 3, "offset": offset}, text, [("traceparent", b"00-1")])
         for offset, text in enumerate("ab")
