@@ -59,8 +59,6 @@ class ChangeLog:
 
     def take(self, vertices: list[Any]) -> tuple[Change, ...]:
         """The net changes, after which the log is empty."""
-        if self.entries.size == 0:
-            return ()
         removed = None
         if self.removed is not None:
             removed = {index: vertex for vertex, index in self.removed.items()}

@@ -32,15 +32,14 @@ cdef class Editor:
     cdef void index_texts(self)
     cdef void share_changes(self, ChangeLog changes)
     cdef tuple take_changes(self)
-    cdef object take_effects(self)
     cdef Done perform(self, int op, object first, object second, int a, int b) except -1
     cdef inline Done _dispatch_counted(
         self, Tally tally, int op, object first, object second, int a, int b
     ) except -1
-    cdef bint _dispatch(self, int op, object first, object second, int a, int b) except -1
+    cdef inline bint _dispatch(self, int op, object first, object second, int a, int b) except -1
     cdef bint _attach(self, object u, object v, int a, int b) except -1
-    cdef bint _insert(self, int a, int b) except -1
-    cdef bint _delete(self, int a, int b) except -1
+    cdef inline bint _insert(self, int a, int b) except -1
+    cdef inline bint _delete(self, int a, int b) except -1
     cdef bint _add_vertex(self, object vertex) except -1
     cdef bint _remove_vertex(self, object vertex) except -1
     cdef bint _pin(self, object vertex, object color) except -1

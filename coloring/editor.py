@@ -8,7 +8,6 @@ import cython
 
 from coloring.algorithms.base import Algorithm
 from coloring.changes import ChangeLog
-from coloring.effects import Effects
 from coloring.errors import ColoringError, Refusal, shorten
 from coloring.options import MAX_INT, whole_number
 from coloring.results import Change
@@ -81,12 +80,9 @@ class Editor:
             self.ledger.changes = changes
 
     def take_changes(self) -> tuple[Change, ...]:
-        if self.ledger.changes is None:
+        if self.ledger.changes is None or self.ledger.changes.entries.size == 0:
             return ()
         return self.ledger.changes.take(self.ids.vertices)
-
-    def take_effects(self) -> Effects | None:
-        return None if self.ledger.journal is None else self.ledger.journal.take()
 
     def perform(self, op: int, first: object, second: object, a: int, b: int) -> None:
         """`a` and `b` are -1, or the numbers of an edge's ends, which then need no ids."""
@@ -100,7 +96,8 @@ class Editor:
     ) -> None:
         stored, visible = self.ledger.stored, self.ledger.visible
         outcome = REJECTED
-        tally.begin()
+        if tally.until_sample == 0:
+            tally.begin()
         try:
             outcome = APPLIED if self._dispatch(op, first, second, a, b) else IGNORED
         finally:
@@ -270,7 +267,7 @@ class Editor:
         return neighbors
 
     def note_degrees(self, u: int, v: int) -> None:
-        self.max_degree = max(self.max_degree, self.adjacency.degree(u), self.adjacency.degree(v))
+        self.max_degree = max(self.max_degree, self.adjacency.higher_degree(u, v))
 
     def _explain(self, refusal: Any, subject: str) -> ColoringError:
         cycle = None

@@ -89,8 +89,9 @@ class Journal(Buffer):
         self.write_word(operand)
 
     def write_pair(self, op: int, first: int, second: int) -> None:
-        at = self.reserve(1 + 2 * _WORD_BYTES)
-        data = self.data
+        if self.size + 1 + 2 * _WORD_BYTES > self.capacity:  # spares most updates a call
+            self.reserve(1 + 2 * _WORD_BYTES)
+        data, at = self.data, self.size
         data[at] = op
         self.size = put_varint(data, put_varint(data, at + 1, first), second)
 

@@ -296,7 +296,8 @@ class Graph:
 
     def _take_effects(self) -> Effects | None:
         """What happened since the last take, or None if nothing did."""
-        return self._editor.take_effects()
+        journal = self._editor.ledger.journal
+        return None if journal is None else journal.take()
 
     def _snapshot(self, chunk_ops: int) -> Iterator[Effects]:
         """The whole graph, lazily, in one or more pieces. It must not change meanwhile.

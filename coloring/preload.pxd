@@ -1,4 +1,3 @@
-from coloring.algorithms.smallest_free cimport SmallestFree
 from coloring.editor cimport Editor
 from coloring.structures.machine cimport prefetch_bytes
 

@@ -7,7 +7,6 @@ from typing import Any
 import cython
 from cython import cast, p_void
 
-from coloring.algorithms.smallest_free import SmallestFree
 from coloring.editor import Editor
 
 if not cython.compiled:
@@ -31,7 +30,7 @@ def preload(editor: Editor, depth: int) -> None:
         prefetch_bytes(cast(p_void, editor.ids), SMALL)
         prefetch_bytes(cast(p_void, editor.adjacency), SMALL + 16)
         prefetch_bytes(cast(p_void, editor.ledger), SMALL + 32)
-        prefetch_bytes(cast(p_void, editor.algorithm), LARGE)
+        prefetch_bytes(cast(p_void, editor.algorithm), LARGE + 24)
     elif depth == 1:
         prefetch_bytes(cast(p_void, editor.texts.slots), SMALL)
         prefetch_bytes(cast(p_void, editor.ids.vertices), SMALL)
@@ -40,11 +39,6 @@ def preload(editor: Editor, depth: int) -> None:
         prefetch_bytes(cast(p_void, editor.ledger.journal), SMALL + 16)
         prefetch_bytes(cast(p_void, editor.ledger.class_sizes), SMALL)
         prefetch_bytes(cast(p_void, editor.algorithm.colors), SMALL)
-        if isinstance(editor.algorithm, SmallestFree):
-            algorithm = cast(SmallestFree, editor.algorithm)
-            prefetch_bytes(cast(p_void, algorithm.tables), SMALL)
-            prefetch_bytes(cast(p_void, algorithm.table_of), SMALL)
-            prefetch_bytes(cast(p_void, algorithm.pinned), SMALL)
     else:
         prefetch_bytes(editor.ledger.class_sizes.data, 1)
         if editor.ledger.journal is not None:

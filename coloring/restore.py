@@ -39,6 +39,8 @@ def snapshot(editor: Editor, chunk_ops: int) -> Iterator[Any]:
     while numbers and not editor.ids.holds(numbers - 1):
         numbers -= 1
     for v in range(numbers):
+        if v + 16 < numbers:
+            editor.ids.prefetch_vertex(v + 16)
         if editor.ids.holds(v):
             piece.add_vertex(v, editor.ids.vertices[v], editor.algorithm.color(v))
         else:
@@ -70,6 +72,8 @@ def snapshot(editor: Editor, chunk_ops: int) -> Iterator[Any]:
 
 def _list_lower_neighbors(editor: Editor, v: int, out: Ints) -> None:
     count = 0
+    if v + 8 < editor.adjacency.heads.size // 4:
+        editor.adjacency.prefetch_block(v + 8)
     if editor.ids.holds(v):
         editor.adjacency.list_neighbors(v, out)
         for index in range(out.size):

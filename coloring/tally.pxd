@@ -17,4 +17,5 @@ cdef class Tally:
 
     cdef Done begin(self) except -1
     cdef Done end(self, int op, int outcome, long long stored, long long visible) except -1
+    cdef void _end_sample(self)
     cdef void _reset(self)

@@ -54,16 +54,15 @@ class Tally:
         return totals
 
     def begin(self) -> None:
-        if self.until_sample:
-            self.until_sample -= 1
-        elif self.clock is not None:
-            self.until_sample = SAMPLE_EVERY - 1
+        """Before an update, if `until_sample` is 0."""
+        self.until_sample = SAMPLE_EVERY
+        if self.clock is not None:
             self.started = self.clock()
 
     def end(self, op: int, outcome: int, stored: int, visible: int) -> None:
-        if self.started is not None and self.clock is not None:
-            self.seconds.append(self.clock() - self.started)
-            self.started = None
+        self.until_sample = max(0, self.until_sample - 1)
+        if self.started is not None:
+            self._end_sample()
         self.updates[3 * op + outcome] += 1
         self.stored += stored
         self.visible += visible
@@ -73,6 +72,10 @@ class Tally:
             bucket += 1
             bound = max(1, 2 * bound)
         self.buckets[bucket] += 1
+
+    def _end_sample(self) -> None:
+        self.seconds.append(self.clock() - self.started)  # type: ignore[misc, operator]
+        self.started = None
 
     def _reset(self) -> None:
         if not cython.compiled:

@@ -9,6 +9,7 @@ from coloring.structures.machine cimport Done, prefetch_bytes, prefetch_item, pr
 from coloring.structures.text cimport Text, spells, text_key
 from coloring.structures.text_index cimport TextIndex
 from pipeline.output cimport Output
+from pipeline.state.pieces cimport Pieces
 
 
 @cython.final
@@ -50,7 +51,7 @@ cdef class Holdings:
     @cython.locals(held=Held)
     cdef void _preload_touched(self, Py_ssize_t index) noexcept
     @cython.locals(journal=Journal)
-    cdef object _piece(self, Held held)
+    cdef void _write(self, Held held, Pieces pieces)
     cdef void _weigh(self, Held held)
 
 

@@ -16,6 +16,7 @@ from pipeline.decoding import Refusal
 from pipeline.output import Output
 from pipeline.settings import Settings
 from pipeline.state.format import Piece
+from pipeline.state.pieces import Pieces
 
 if not cython.compiled:
     from coloring.preload import DEPTHS, preload_journal
@@ -122,8 +123,7 @@ class Holdings:
             held = self._touched[index]
             if held.touched:
                 held.touched = False
-                if (piece := self._piece(held)) is not None:
-                    output.pieces.add(piece)
+                self._write(held, output.pieces)
                 self._weigh(held)
         self._touched = []
         output.tallies.update({name: tally.drain() for name, tally in self._tallies.items()})
@@ -157,15 +157,14 @@ class Holdings:
             held = self._touched[index + (DEPTHS - depth) * _LAG]
             preload_journal(held.editor, depth)
 
-    def _piece(self, held: Held) -> Piece | None:
+    def _write(self, held: Held, pieces: Pieces) -> None:
         journal: Any = held.editor.ledger.journal
-        if held.journaled and journal.size == 0:
-            return None
-        piece = Piece(held.id, held.seq, journal.take_ops(), journal.take_vertices())
         if not held.journaled:
-            held.journaled = True
-            piece.algorithm, piece.options = held.graph.algorithm, held.graph.options
-        return piece
+            held.journaled, graph = True, held.graph
+            ops, vertices = journal.take_ops(), journal.take_vertices()
+            pieces.add(Piece(held.id, held.seq, ops, vertices, graph.algorithm, graph.options))
+        elif journal.size:
+            pieces.add_journal(held.id, held.seq, journal)
 
     def _weigh(self, held: Held) -> None:
         self.weight -= held.weight

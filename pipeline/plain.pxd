@@ -1,6 +1,6 @@
 cimport cython
 
-from coloring.structures.text cimport Text, literal_end, text_key
+from coloring.structures.text cimport Text, literal_end, match
 from coloring.tally cimport DELETE, INSERT
 from coloring.text_updates cimport TextUpdates
 
@@ -21,7 +21,9 @@ cdef class PlainRecord:
     cdef inline bint _field(self) except -1
     cdef bint _updates(self) except -1
     cdef inline bint _update(self) except -1
-    cdef inline int _op_named(self) noexcept
+    cdef inline int _name(self) noexcept
+    cdef inline int _op(self) noexcept
+    cdef inline bint _word(self, const char* word) noexcept
     cdef inline bint _id(self) noexcept
     cdef inline bint _string(self) noexcept
     cdef bint _digits(self) noexcept

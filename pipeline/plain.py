@@ -13,18 +13,20 @@ from coloring.text_updates import TextUpdates
 from pipeline.settings import Settings
 
 if not cython.compiled:
-    from coloring.structures.text import literal_end, text_key
+    from coloring.structures.text import literal_end, match
     from coloring.tally import DELETE, INSERT
 
-_GRAPH = cython.declare(cython.longlong, text_key(b"graph", 0, 5))
-_OP = cython.declare(cython.longlong, text_key(b"op", 0, 2))
-_U = cython.declare(cython.longlong, text_key(b"u", 0, 1))
-_V = cython.declare(cython.longlong, text_key(b"v", 0, 1))
-_UPDATES = cython.declare(cython.longlong, text_key(b"updates", 0, 7))
-_INSERT = cython.declare(cython.longlong, text_key(b"insert", 0, 6))
-_DELETE = cython.declare(cython.longlong, text_key(b"delete", 0, 6))
+# What a field's name can be.
+_GRAPH = cython.declare(cython.const[cython.int], 0)
+_OP = cython.declare(cython.const[cython.int], 1)
+_U = cython.declare(cython.const[cython.int], 2)
+_V = cython.declare(cython.const[cython.int], 3)
+_UPDATES = cython.declare(cython.const[cython.int], 4)
+_OTHER = cython.declare(cython.const[cython.int], 5)
+_NONE = cython.declare(cython.const[cython.int], 6)
+
 _MAX_DIGITS = cython.declare(cython.const[cython.int], 20)
-_MAX_PLACE = cython.declare(cython.int, 2**31 - 1)  # that `TextUpdates` can hold
+_MAX_PLACE = cython.declare(cython.const[cython.int], 0x7FFFFFFF)  # that `TextUpdates` can hold
 
 
 class PlainRecord:
@@ -67,12 +69,15 @@ class PlainRecord:
         return self.op >= 0 and self.u_stop > 0 and self.v_stop > 0
 
     def _field(self) -> bool:
-        if not (self._string() and self._take(ord(":"))):
+        name = self._name()
+        if name == _NONE or not self._take(ord(":")):
             return False
-        name = text_key(self._text, self._first, self._last)
         if name == _UPDATES:
             self.is_list = True
             return self._updates()
+        if name == _OP:
+            self.op = self._op()
+            return self.op >= 0
         if not self._id():
             return False
         if name == _GRAPH:
@@ -81,10 +86,22 @@ class PlainRecord:
             self.u_start, self.u_stop = self._first, self._last
         elif name == _V:
             self.v_start, self.v_stop = self._first, self._last
-        elif name == _OP:
-            self.op = self._op_named()
-            return self.op >= 0
         return True
+
+    def _name(self) -> int:
+        if not self._is_next(ord('"')):
+            return _NONE
+        if self._word(b'"u"'):
+            return _U
+        if self._word(b'"v"'):
+            return _V
+        if self._word(b'"op"'):
+            return _OP
+        if self._word(b'"graph"'):
+            return _GRAPH
+        if self._word(b'"updates"'):
+            return _UPDATES
+        return _OTHER if self._string() else _NONE
 
     def _updates(self) -> bool:
         self.updates.reset(self._text)
@@ -96,9 +113,7 @@ class PlainRecord:
         return False
 
     def _update(self) -> bool:
-        if not (self._take(ord("[")) and self._string()):
-            return False
-        op = self._op_named()
+        op = self._op() if self._take(ord("[")) else -1
         if not (op >= 0 and self._take(ord(",")) and self._id()):
             return False
         u_start, u_stop = self._first, self._last
@@ -107,9 +122,15 @@ class PlainRecord:
         self.updates.add(op, u_start, u_stop, self._first, self._last)
         return True
 
-    def _op_named(self) -> int:
-        name = text_key(self._text, self._first, self._last)
-        return INSERT if name == _INSERT else DELETE if name == _DELETE else -1
+    def _op(self) -> int:
+        if not self._is_next(ord('"')):
+            return -1
+        return INSERT if self._word(b'"insert"') else DELETE if self._word(b'"delete"') else -1
+
+    def _word(self, word: bytes) -> bool:
+        size = match(self._text, self._at, self._stop, word)
+        self._at += size
+        return size > 0
 
     # Each of the next three leaves the token's text in `_text[_first:_last]`.
 

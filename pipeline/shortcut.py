@@ -154,7 +154,8 @@ class Shortcut:
 
     def _announce(self, record: Record, held: Held) -> None:
         changes = held.editor.take_changes()
-        self.engine.announce(held, changes, record.partition, record.offset, record.trace)
+        if changes or not held.touched:
+            self.engine.announce(held, changes, record.partition, record.offset, record.trace)
 
     def _leave_to_engine(self, record: Record) -> None:
         key = record.field(record.key_start, record.key_stop)

@@ -42,8 +42,10 @@ class General(SmallestFree):
         previous = self.colors.data[v]
         self.ledger.recolored(v, previous, color)
         self.colors.data[v] = color
+        if self.num_tables == 0:
+            return
         # The high neighbors are found from the shorter list.
-        if len(self.tables) < self.adjacency.degree(v):
+        if self.num_tables < self.adjacency.degree(v):
             for counts in self.tables:
                 if self.adjacency.has_edge(v, counts.owner):
                     counts.remove(previous)
@@ -67,14 +69,14 @@ class General(SmallestFree):
                 counts.add(self.colors.data[w])
 
     def _gained(self, v: int, neighbor: int) -> None:
-        if len(self.tables) and self.has_counts(v):
+        if self.num_tables and self.has_counts(v):
             self.counts_of(v).add(self.colors.data[neighbor])
         elif self.adjacency.degree(v) >= self.threshold:
             self._drop_stale_counts()
             self.start_counts(v)
 
     def _lost(self, v: int, neighbor: int) -> None:
-        if len(self.tables) and self.has_counts(v):
+        if self.num_tables and self.has_counts(v):
             self.counts_of(v).remove(self.colors.data[neighbor])
             if 2 * self.adjacency.degree(v) < self.threshold:
                 self.drop_counts(v)

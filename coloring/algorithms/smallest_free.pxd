@@ -9,7 +9,7 @@ from coloring.structures.ints cimport Ints
 
 cdef class SmallestFree(Algorithm):
     cdef bint lower_on_delete
-    cdef int budget, max_colors
+    cdef int budget, max_colors, num_tables, num_pins
     cdef list tables
     cdef Ints table_of, pinned, taken, search_marks
 

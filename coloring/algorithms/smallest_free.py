@@ -38,6 +38,7 @@ class SmallestFree(Algorithm):
         self.budget = budget
         self.max_colors = max_colors
         self.tables: list[ColorCounts] = []
+        self.num_tables = self.num_pins = 0  # most graphs have none, and need not look further
         self.table_of = Ints()  # by vertex, as far as needed: 1 + its index in `tables`, or 0
         self.pinned = Ints()  # by vertex, as far as needed
         self.taken = Ints()
@@ -121,12 +122,13 @@ class SmallestFree(Algorithm):
         self._carry_out(plan)
 
     def is_pinned(self, v: int) -> bool:
-        return v < self.pinned.size and self.pinned.data[v] != 0
+        return self.num_pins > 0 and v < self.pinned.size and self.pinned.data[v] != 0
 
     def set_pinned(self, v: int, pinned: bool) -> None:
         if pinned != self.is_pinned(v):
             self.pinned.extend_to(v + 1)
             self.pinned.data[v] = pinned
+            self.num_pins += 1 if pinned else -1
 
     def compact(self, budget: int) -> bool:
         sizes = self.ledger.color_counts()
@@ -252,7 +254,7 @@ class SmallestFree(Algorithm):
         return color
 
     def has_counts(self, v: int) -> bool:
-        return v < self.table_of.size and self.table_of.data[v] != 0
+        return self.num_tables > 0 and v < self.table_of.size and self.table_of.data[v] != 0
 
     def counts_of(self, v: int) -> ColorCounts:
         return self.tables[self.table_of.data[v] - 1]
@@ -263,11 +265,12 @@ class SmallestFree(Algorithm):
         self.recount(counts, 2 * self.adjacency.degree(v))
         self.table_of.extend_to(v + 1)
         self.tables.append(counts)
-        self.table_of.data[v] = len(self.tables)
+        self.table_of.data[v] = self.num_tables = len(self.tables)
 
     def drop_counts(self, v: int) -> None:
         """O(1). The last of `tables` takes the place."""
         last = self.tables.pop()
+        self.num_tables -= 1
         if last.owner != v:
             self.tables[self.table_of.data[v] - 1] = last
             self.table_of.data[last.owner] = self.table_of.data[v]
@@ -277,6 +280,7 @@ class SmallestFree(Algorithm):
         Algorithm.check(self)
         assert not any(self.search_marks.to_list())
         places = self.table_of.to_list()
-        assert len(places) - places.count(0) == len(self.tables)
+        assert len(places) - places.count(0) == len(self.tables) == self.num_tables
+        assert sum(self.pinned.to_list()) == self.num_pins
         for index, counts in enumerate(self.tables):
             assert places[counts.owner] == index + 1

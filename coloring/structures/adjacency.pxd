@@ -12,12 +12,13 @@ cdef class Adjacency:
 
     cpdef void add_vertex(self, int v)
     cpdef int degree(self, int v) noexcept
+    cdef int higher_degree(self, int u, int v) noexcept
     cpdef bint has_edge(self, int u, int v) noexcept
     cpdef Done link(self, int u, int v) except -1
     cpdef Done unlink(self, int u, int v) except -1
     cpdef bint has_arc(self, int v, int w) noexcept
-    cpdef Done add_arc(self, int v, int w) except -1
-    cpdef Done remove_arc(self, int v, int w) except -1
+    cpdef inline Done add_arc(self, int v, int w) except -1
+    cpdef inline Done remove_arc(self, int v, int w) except -1
     cpdef void list_neighbors(self, int v, Ints out)
     cpdef Adjacency copy(self)
     cdef Py_ssize_t start(self, int v) noexcept

@@ -6,6 +6,9 @@ from typing import Any
 
 import cython
 
+if not cython.compiled:
+    from coloring.structures.text import free_bytes, resize_bytes
+
 
 class Buffer:
     """To write, `reserve` room, fill `data` from the place that it returns, and set `size`.
@@ -14,29 +17,31 @@ class Buffer:
     than was asked for.
     """
 
+    data: Any
+
     def __init__(self) -> None:
-        self.data: Any
+        if not cython.compiled:
+            self.data = bytearray()
         self.size = self.capacity = 0
-        self._array: bytearray | None = None
+
+    def __dealloc__(self) -> None:
+        free_bytes(self.data)
 
     def reserve(self, count: int) -> int:
         if not cython.compiled:
-            self._resize(self.size + count)
+            self.data = resize_bytes(self.data, self.size + count)
         elif self.size + count > self.capacity:
-            self._resize(max(self.size + count, 32, 2 * self.capacity))
+            capacity = max(self.size + count, 32, 2 * self.capacity)
+            self.data = resize_bytes(self.data, capacity)
+            self.capacity = capacity
         return self.size
 
     def take_bytes(self, keep: int) -> bytes:
-        """Remove and return all bytes. Memory beyond `keep` bytes is given back."""
+        """Remove and return all bytes. The memory is given back if it is over `keep` bytes."""
         taken = bytes(self.data[: self.size]) if self.size else b""
         self.size = 0
-        if self.capacity > keep:
-            self._array, self.capacity = None, 0
+        if cython.compiled and self.capacity > keep:
+            free_bytes(self.data)
+            self.data = cython.NULL
+            self.capacity = 0
         return taken
-
-    def _resize(self, capacity: int) -> None:
-        array = bytearray(capacity)
-        if self.size:
-            array[: self.size] = self.data[: self.size]
-        self.data = self._array = array
-        self.capacity = capacity

@@ -75,12 +75,12 @@ cdef extern from *:
 
     static inline int dc_index_in(const int *data, Py_ssize_t start, int bits, int count, int value) {
     #ifdef __SSE2__  /* sixteen at once, wrapping round a smaller block */
-        #define dc_four(at) _mm_cmpeq_epi32(_mm_set1_epi32(value), \\
-            _mm_loadu_si128((const __m128i *)(data + start + ((at) & ((1 << bits) - 1)))))
-        for (int at = 0; at < count; at += 16) {
+        const __m128i *fours = (const __m128i *)(data + start), wanted = _mm_set1_epi32(value);
+        size_t last = bits > 3 ? 3 : bits - 2;
+        #define dc_four(index) _mm_cmpeq_epi32(wanted, _mm_loadu_si128(fours + ((index) & last)))
+        for (int at = 0; at < count; at += 16, fours += 4) {
             int hits = _mm_movemask_epi8(_mm_packs_epi16(
-                _mm_packs_epi32(dc_four(at), dc_four(at + 4)),
-                _mm_packs_epi32(dc_four(at + 8), dc_four(at + 12))));
+                _mm_packs_epi32(dc_four(0), dc_four(1)), _mm_packs_epi32(dc_four(2), dc_four(3))));
             if (hits) return at + __builtin_ctz(hits) < count ? at + __builtin_ctz(hits) : -1;
         }
         return -1;

@@ -43,10 +43,20 @@ cdef extern from *:
         return at;
     }
 
+    static inline Py_ssize_t dc_match(const dc_byte *text, Py_ssize_t at, Py_ssize_t stop, const char *word) {
+        Py_ssize_t size = strlen(word);
+        return size <= stop - at && !memcmp(text + at, word, size) ? size : 0;
+    }
+
     static inline int dc_spells(PyObject *str, const void *text, Py_ssize_t start, Py_ssize_t stop) {
         return PyUnicode_CheckExact(str) && PyUnicode_IS_ASCII(str)
             && PyUnicode_GET_LENGTH(str) == stop - start
             && !memcmp(PyUnicode_DATA(str), (const char *)text + start, stop - start);
+    }
+
+    static inline dc_byte *dc_resize_bytes(dc_byte *data, Py_ssize_t count) {
+        dc_byte *moved = (dc_byte *)PyMem_Realloc(data, count);
+        return moved ? moved : (dc_byte *)PyErr_NoMemory();
     }
 
     static inline Py_ssize_t dc_put_bytes(dc_byte *data, Py_ssize_t at, const char *part) {
@@ -83,7 +93,10 @@ cdef extern from *:
     """
     int64_t text_key "dc_text_key"(Text text, Py_ssize_t start, Py_ssize_t stop) noexcept
     Py_ssize_t literal_end "dc_literal_end"(Text text, Py_ssize_t at, Py_ssize_t size) noexcept
+    Py_ssize_t match "dc_match"(Text text, Py_ssize_t at, Py_ssize_t stop, const char* word) noexcept
     bint spells "dc_spells"(object candidate, Text text, Py_ssize_t start, Py_ssize_t stop) noexcept
+    unsigned char* resize_bytes "dc_resize_bytes"(unsigned char* data, Py_ssize_t count) except NULL
+    void free_bytes "PyMem_Free"(unsigned char* data) noexcept
     Py_ssize_t put_bytes "dc_put_bytes"(unsigned char* data, Py_ssize_t at, const char* part) noexcept
     Py_ssize_t put_blob "dc_put_blob"(unsigned char* data, Py_ssize_t at, bytes blob) noexcept
     Py_ssize_t put_literal "dc_put_literal"(unsigned char* data, Py_ssize_t at, str text) noexcept

@@ -24,9 +24,25 @@ def literal_end(text: bytes, at: int, size: int) -> int:
     return _LITERALS.match(text, at, size).end()  # type: ignore[union-attr]
 
 
+def match(text: bytes, at: int, stop: int, word: bytes) -> int:
+    """The size of `word` if `text[at:stop]` starts with it, or else 0."""
+    return len(word) if text.startswith(word, at, stop) else 0
+
+
 def spells(candidate: object, text: bytes, start: int, stop: int) -> bool:
     """Whether `candidate` is exactly the str that the ASCII `text[start:stop]` spells."""
     return type(candidate) is str and candidate == text[start:stop].decode("ascii")
+
+
+def resize_bytes(data: bytearray, count: int) -> bytearray:
+    """The array with room for `count` bytes. New ones hold anything."""
+    del data[count:]
+    data.extend(b"\xaa" * (count - len(data)))
+    return data
+
+
+def free_bytes(data: bytearray) -> None:
+    data.clear()
 
 
 def put_blob(data: bytearray, at: int, blob: bytes) -> int:

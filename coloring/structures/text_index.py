@@ -39,6 +39,8 @@ class TextIndex:
     def find(self, key: int) -> int:
         """The number, or -1."""
         slots, slot = self.slots.data, self._home(key)
+        # The first step has no branch, since the processor cannot guess whether it is needed.
+        slot = (slot + (get_long(slots, SLOT * slot) != key)) & ((1 << self.bits) - 1)
         while slots[SLOT * slot + ENTRY] and get_long(slots, SLOT * slot) != key:
             slot = (slot + 1) & ((1 << self.bits) - 1)
         return slots[SLOT * slot + ENTRY] - 1

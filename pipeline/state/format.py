@@ -60,12 +60,15 @@ class Damaged(Exception):
 
 def encode_entry(entry: Entry, homes: int, serial: int, record_bytes: int) -> Iterator[bytes]:
     """The entry as record values, numbered from `serial`."""
-    encoded = msgspec.msgpack.encode(entry)
+    encoded = memoryview(msgspec.msgpack.encode(entry))
     for start in range(0, len(encoded), record_bytes):
         end = start + record_bytes
         flags = _FIRST * (start == 0) | _LAST * (end >= len(encoded))
-        checked = _HEADER.pack(homes, serial + start // record_bytes, flags) + encoded[start:end]
-        yield _PREAMBLE.pack(VERSION, zlib.crc32(checked)) + checked
+        header, body = (
+            _HEADER.pack(homes, serial + start // record_bytes, flags),
+            encoded[start:end],
+        )
+        yield _PREAMBLE.pack(VERSION, zlib.crc32(body, zlib.crc32(header))) + header + body
 
 
 def decode_frame(value: bytes | None) -> Frame:

@@ -52,7 +52,7 @@ class StateLog:
         return self.size > max(self._settings.snapshot_min_bytes, _GROWTH * snapshot)
 
     def journal(self, progress: Progress, dropped: list[str], pieces: Pieces) -> list[bytes]:
-        packed: Any = pieces.packed()
+        packed: Any = pieces.take()
         return self._append(Entry(progress, self._base, dropped, packed))
 
     def start_round(self, graphs: Mapping[str, Stored]) -> None:
@@ -69,7 +69,7 @@ class StateLog:
         for piece in self._round:
             pieces.add(piece)
             self.mid_graph = piece.more
-            if pieces.size >= self._settings.snapshot_min_bytes:
+            if len(pieces) >= self._settings.snapshot_min_bytes:
                 break
         else:
             self._round, self._base = None, self._round_base

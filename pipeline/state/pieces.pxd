@@ -1,9 +1,16 @@
 cimport cython
 
+from coloring.effects cimport Journal
+from coloring.structures.buffer cimport Buffer
+from coloring.structures.text cimport put_blob, put_literal
+
 
 @cython.final
-cdef class Pieces:
-    cdef bytearray _packed
+cdef class Pieces(Buffer):
     cdef Py_ssize_t _count
 
+    @cython.locals(packed=bytes)
     cpdef void add(self, object piece)
+    cdef void add_journal(self, str graph_id, long long seq, Journal journal)
+    cpdef bint _add_short(self, str graph_id, long long seq, bytes ops) except -1
+    cdef Py_ssize_t _put_unsigned(self, Py_ssize_t at, long long number) noexcept

@@ -18,6 +18,7 @@ from pipeline.errors import BrokerError, SettingsError
 from pipeline.settings import Settings
 from pipeline.topics import Layout, check_partitions, check_topics, ensure_topics
 from pipeline.web.server import Server
+from pipeline.worker import responses
 from pipeline.worker.app import build_app
 from pipeline.worker.recovery import count_homes
 from pipeline.worker.transport import Consumer
@@ -39,6 +40,7 @@ def run_worker(settings: Settings) -> None:
     layout = check_topics(settings)
     if MODE != "compiled":
         log.warning("running interpreted, which is slow: reinstall with a C compiler")
+    responses.install()
     # Records make many objects and no cycles, so frequent collections would only cost time.
     gc.freeze()
     gc.set_threshold(500_000)

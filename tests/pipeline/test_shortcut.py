@@ -39,7 +39,7 @@ def run(records, use_shortcut, homes=1):
     output = engine.take()
     for held in engine.graphs.values():
         held.graph._check()
-    state = bytes(output.pieces.packed()), output.dropped
+    state = bytes(output.pieces.take()), output.dropped
     outboxes = {"changes": output.changes, "rejects": output.rejects} | output.forwards
     batches = {name: outbox.batches() for name, outbox in outboxes.items()}
     return (batches, state, output.tallies, +times), taken
