@@ -52,12 +52,12 @@ def _settings(_context: object, _option: object, pairs: tuple[str, ...]) -> dict
     "systems",
     multiple=True,
     type=click.Choice([*SYSTEMS, READING]),
-    help="Run only this one; repeat it for more. Peers run `batches` only when named.",
+    help="Run only this one; repeat it for more. Unnamed, Quix and Faust run just `throughput`.",
 )
 @click.option(
     "--rounds",
     type=click.IntRange(1),
-    help="[default: 3 for throughput, batches, latency and workers, else 1]",
+    help="[default: 3 or 1, by scenario]",
 )
 @click.option("--seconds", type=click.FloatRange(0.1), help="To time.  [default: by system]")
 @click.option("--warm-up", type=click.FloatRange(0), help="Seconds.  [default: by system]")
@@ -66,15 +66,15 @@ def _settings(_context: object, _option: object, pairs: tuple[str, ...]) -> dict
     multiple=True,
     callback=_settings,
     metavar="KEY=VALUE",
-    help="A Kafka Streams setting for throughput and batches, or store=hash|tree.  [default: "
+    help="A Kafka Streams setting for all but latency, or store=hash|tree.  [default: "
     + ", ".join(f"{key}={value}" for key, value in STREAMS_TUNED.items())
     + "]",
 )
 @_size("--graphs", 64, f"A multiple of the {PARTITIONS} partitions.")
 @_size("--vertices", 3000, "Of each graph.")
 @_size("--degree", 8, "Mean degree of each graph.")
-@_size("--records", 10_000_000, "Single-edge records in the backlog.")
-@_size("--updates", 30_000_000, "In the backlog of `batches`.")
+@_size("--records", 20_000_000, "Single-edge records in the backlog.")
+@_size("--updates", 60_000_000, "In the backlog of `batches`.")
 @_size("--batch", 1000, "Updates a record in `batches`.")
 @_size("--rate", 1000, "Records a second in `latency`.")
 @_size("--small-graphs", 100_000, "Graphs in `small-graphs`.")
@@ -82,8 +82,9 @@ def _settings(_context: object, _option: object, pairs: tuple[str, ...]) -> dict
 @_size("--history", 4, "Stretches of churn in `large-graph`, each as long as the graph.")
 @click.option("--plots", is_flag=True, help="Draw throughput and latency into docs/img/.")
 def main(scenarios: tuple[str, ...], rounds: int | None, plots: bool, **flags: Any) -> None:
-    """Time dyncolor and its peers on one real Kafka broker. With no scenario named, run all.
+    """Time dyncolor and its peers on one real Kafka broker.
 
+    With no scenario named, all run but `streams-settings`.
     Tables go to stdout, and raw results and logs to build/benchmarks/. DYNCOLOR_* variables reach
     the worker. The exit status is 1 if anything was skipped or failed.
     """
@@ -107,7 +108,7 @@ def main(scenarios: tuple[str, ...], rounds: int | None, plots: bool, **flags: A
         if options.warm_up != 0:
             bench.warm_broker()
         raw = {"machine": machine, "options": dataclasses.asdict(options), "results": results}
-        for name in scenarios or SCENARIOS:
+        for name in scenarios or [n for n, one in SCENARIOS.items() if not one.only_if_named]:
             scenario = SCENARIOS[name]
             if scenario.has_peers or bench.selects(DYNCOLOR):
                 results[name] = _run(bench, name, rounds or scenario.rounds)

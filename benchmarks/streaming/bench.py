@@ -52,7 +52,7 @@ class Bench:
         self.dyncolor = systems.build(systems.DYNCOLOR)
         self.omissions: list[str] = []  # what was skipped or failed, for the report
         self._broker, self._logs = psutil.Process(broker_pid), logs
-        self._backlogs: dict[tuple[int, ...], Backlog] = {}
+        self._backlogs: dict[tuple[object, ...], Backlog] = {}
 
     def omit(self, reason: str) -> None:
         print(reason, file=sys.stderr)
@@ -73,9 +73,11 @@ class Bench:
         options = self.options
         return options.graphs, options.vertices, options.vertices * options.degree // 2
 
-    def backlog(self, shape: tuple[int, int, int], churn: int, batch: int = 1) -> Backlog:
+    def backlog(
+        self, shape: tuple[int, int, int], churn: int, batch: int = 1, stem: str = "v"
+    ) -> Backlog:
         """A topic that holds a whole workload. It is loaded once, and no trial may add to it."""
-        key = (*shape, churn, batch)
+        key = (*shape, churn, batch, stem)
         if key not in self._backlogs:
             print(f"loading {shape[0]:,} graphs and {churn:,} updates", file=sys.stderr)
             workload = Workload(*key)

@@ -6,7 +6,7 @@ from statistics import median
 from matplotlib.figure import Figure
 
 from benchmarks.streaming.report import RATE, Results, number, values_of
-from benchmarks.streaming.scenarios.throughput import READING
+from benchmarks.streaming.scenarios.throughput import BATCHES, READING
 from benchmarks.streaming.systems import DYNCOLOR, FAUST, KAFKA_STREAMS, QUIX
 
 _LABELS = {
@@ -35,6 +35,7 @@ def draw(results: Results, folder: Path) -> list[Path]:
             (trial, _LABELS[trial] + suffix, values_of(rounds, figure))
             for figure, suffix in figures.items()
             for trial, rounds in results.get(scenario, {}).items()
+            if trial != BATCHES
         ]
         if bars:
             paths.append(folder / f"streaming-{scenario}.png")

@@ -28,6 +28,16 @@ STREAMS_TUNED = {
     "consumer.max.poll.records": "10000",
     "buffered.records.per.partition": "100000",  # so that a large poll pauses no partition
 }
+# What the scenario `streams-settings` tries instead.
+STREAMS_VARIANTS: tuple[dict[str, str], ...] = (
+    {"store": "tree"},
+    {"num.stream.threads": "1"},
+    {"num.stream.threads": "4"},
+    {"commit.interval.ms": "4000"},
+    {"producer.batch.size": "1000000"},
+    {"producer.compression.type": "lz4"},
+    {"consumer.max.poll.records": "1000"},
+)
 STREAMS_DEFAULTS = {"store": STREAMS_TUNED["store"]}
 # The collector with the best throughput, and a heap that never has to grow.
 _JVM_OPTIONS = ("-XX:+UseParallelGC", "-Xms2g", "-Xmx2g")

@@ -4,6 +4,7 @@ from statistics import median
 from typing import NamedTuple
 
 from benchmarks.streaming.report import RATE, Results, number, table, values_of
+from benchmarks.streaming.scenarios.throughput import BATCHES
 from benchmarks.streaming.systems import DYNCOLOR, FAUST, KAFKA_STREAMS
 
 Place = tuple[str, str, str]  # scenario, trial, figure
@@ -23,7 +24,7 @@ _TARGETS = (
     Target("single edges, times plain Faust", _OURS, ("throughput", FAUST, RATE), at_least=50),
     Target(
         "batches, times Kafka Streams' single edges",
-        ("batches", DYNCOLOR, RATE),
+        ("throughput", BATCHES, RATE),
         _STREAMS,
         at_least=20,
     ),

@@ -27,17 +27,19 @@ class Workload:
     """`graphs` graphs with about `churn` updates in all after the seed, `batch` to a record.
 
     Graph number g lives in partition g modulo PARTITIONS. A *position* is a count of a
-    partition's records.
+    partition's records. A vertex's id is `stem` and a number.
     """
 
-    def __init__(self, graphs: int, vertices: int, edges: int, churn: int, batch: int = 1) -> None:
+    def __init__(
+        self, graphs: int, vertices: int, edges: int, churn: int, batch: int = 1, stem: str = "v"
+    ) -> None:
         self.graph_ids = balanced_ids("g", graphs)
         self.numbers = {graph_id: number for number, graph_id in enumerate(self.graph_ids)}
         self.partitions = range(min(graphs, PARTITIONS))
         self.edges, self.batch = edges, batch
         self.seed_sweeps = -(-edges // SEED_BATCH)
         self.sweeps = self.seed_sweeps + -(-churn // (graphs * batch))
-        self._names = np.array([f"v{number}" for number in range(vertices)], dtype=object)
+        self._names = np.array([f"{stem}{number}" for number in range(vertices)], dtype=object)
         self._encoded_names = self._names.astype("S")
         self._encoded_ids = np.array(self.graph_ids, dtype="S")
 

@@ -12,6 +12,7 @@ class Scenario(NamedTuple):
     prepare: Callable[[Bench], Trials]
     rounds: int = 3
     has_peers: bool = False
+    only_if_named: bool = False
 
 
 SCENARIOS = {
@@ -20,7 +21,15 @@ SCENARIOS = {
         throughput.single_edges,
         has_peers=True,
     ),
-    "batches": Scenario("Records of {batch:,} updates", throughput.batches, has_peers=True),
+    "batches": Scenario(
+        "Records of {batch:,} updates", throughput.batches, rounds=1, has_peers=True
+    ),
+    "long-ids": Scenario(
+        "Single-edge records whose ids have about 20 characters",
+        throughput.long_ids,
+        rounds=1,
+        has_peers=True,
+    ),
     "latency": Scenario(
         "Publish to committed change, at {rate:,} records a second", latency.latency, has_peers=True
     ),
@@ -28,12 +37,17 @@ SCENARIOS = {
     "small-graphs": Scenario(
         "{small_graphs:,} graphs of ten edges, against the usual {graphs:,}",
         footprint.small_graphs,
-        rounds=1,
     ),
     "backlog": Scenario("A backlog of {records:,} records", throughput.long_backlog, rounds=1),
     "publish": Scenario("Client.publish against one worker", throughput.publishing, rounds=1),
     "workers": Scenario("Two workers against one", throughput.two_workers),
     "large-graph": Scenario(
         "One graph of {large_edges:,} edges", large_graph.large_graph, rounds=1
+    ),
+    "streams-settings": Scenario(
+        "Kafka Streams on single edges, with one setting changed",
+        throughput.streams_settings,
+        has_peers=True,
+        only_if_named=True,
     ),
 }

@@ -4,8 +4,8 @@ import time
 from functools import partial
 
 from benchmarks.streaming.bench import Bench, Figures, Trials
-from benchmarks.streaming.scenarios.throughput import steady
-from benchmarks.streaming.systems import DYNCOLOR
+from benchmarks.streaming.scenarios.throughput import race, steady
+from benchmarks.streaming.systems import DYNCOLOR, KAFKA_STREAMS
 
 _IDLE_SECONDS = 10
 _SETTLE_SECONDS = 1
@@ -48,7 +48,9 @@ def small_graphs(bench: Bench) -> Trials:
     def run_small() -> Figures:
         return steady(bench, bench.dyncolor, small) | {"kB a graph": bytes_a_graph() / 1000}
 
+    peers = race(bench, [KAFKA_STREAMS] if bench.selects(KAFKA_STREAMS) else [], small)
     return {
         "small graphs": run_small,
         "usual graphs": partial(steady, bench, bench.dyncolor, usual),
+        **{f"small graphs, {name}": trial for name, trial in peers.items()},
     }

@@ -17,7 +17,7 @@ from benchmarks.streaming.workload import Workload, in_turns
 
 _SECONDS = 12
 _PACED_WARM_UP_SECONDS = 18  # the broker's JIT, too, takes its time over many small transactions
-_BURST_SHARE = 20  # this fraction of --records comes first, at full speed, to warm a JIT
+_BURST_SHARE = 40  # this fraction of --records comes first, at full speed, to warm a JIT
 _QUIET_SECONDS = 1  # after the last commit, for its changes to arrive
 
 

@@ -7,27 +7,53 @@ from functools import partial
 from benchmarks.streaming.bench import Backlog, Bench, Figures, Trials
 from benchmarks.streaming.cluster import BULK_READING, assign_all
 from benchmarks.streaming.deployment import Worker
-from benchmarks.streaming.systems import DYNCOLOR, FAUST, KAFKA_STREAMS, QUIX, STREAMS_TUNED, System
+from benchmarks.streaming.systems import (
+    DYNCOLOR,
+    FAUST,
+    KAFKA_STREAMS,
+    QUIX,
+    STREAMS_TUNED,
+    STREAMS_VARIANTS,
+    System,
+)
 from benchmarks.streaming.workload import PARTITIONS, SEED_BATCH, Workload, in_turns
 from pipeline import Client
 
-READING = "only-reading"
+READING, BATCHES = "only-reading", "dyncolor-batches"
 SYSTEMS = (DYNCOLOR, KAFKA_STREAMS, QUIX, FAUST)
 _READING_SECONDS = 3
 _PUBLISH_BATCH = 10_000  # Client.publish's default
+_LONG_STEM = "customer-account-"  # too long for the worker to find by its bytes alone
 
 
 def single_edges(bench: Bench) -> Trials:
     backlog = bench.backlog(bench.shape(), bench.options.records)
-    trials = _race(bench, [name for name in SYSTEMS if bench.selects(name)], backlog)
+    trials = race(bench, [name for name in SYSTEMS if bench.selects(name)], backlog)
+    if bench.selects(DYNCOLOR):  # here too, so that it takes turns with what it is compared to
+        trials[BATCHES] = partial(steady, bench, bench.dyncolor, _batched(bench))
     if bench.selects(READING):
         trials[READING] = partial(_only_read, bench, backlog)
     return trials
 
 
 def batches(bench: Bench) -> Trials:
-    backlog = bench.backlog(bench.shape(), bench.options.updates, bench.options.batch)
-    return _race(bench, [n for n in SYSTEMS if bench.selects(n, by_default=n == DYNCOLOR)], backlog)
+    return race(bench, rivals(bench), _batched(bench))
+
+
+def long_ids(bench: Bench) -> Trials:
+    backlog = bench.backlog(bench.shape(), bench.options.records // 2, stem=_LONG_STEM)
+    return race(bench, rivals(bench), backlog)
+
+
+def streams_settings(bench: Bench) -> Trials:
+    backlog = bench.backlog(bench.shape(), bench.options.records)
+    trials: Trials = {}
+    for change in ({}, *STREAMS_VARIANTS):
+        name = " ".join(f"{key}={value}" for key, value in change.items()) or "as chosen"
+        settings = {**STREAMS_TUNED, **bench.options.streams, **change}
+        for system in bench.build([KAFKA_STREAMS], settings):
+            trials[name] = partial(steady, bench, system, backlog)
+    return trials
 
 
 def two_workers(bench: Bench) -> Trials:
@@ -57,7 +83,7 @@ def long_backlog(bench: Bench) -> Trials:
 
 def publishing(bench: Bench) -> Trials:
     """`Client.publish` alone fills a topic, and then a worker alone empties it."""
-    workload = Workload(*bench.shape(), bench.options.records, _PUBLISH_BATCH)
+    workload = Workload(*bench.shape(), bench.options.records // 2, _PUBLISH_BATCH)
     sweeps = range(workload.sweeps)
 
     def run() -> Figures:
@@ -85,9 +111,18 @@ def steady(bench: Bench, system: System, backlog: Backlog) -> Figures:
         return bench.observe(deployment, backlog.workload).figures()
 
 
-def _race(bench: Bench, names: list[str], backlog: Backlog) -> Trials:
+def race(bench: Bench, names: list[str], backlog: Backlog) -> Trials:
     built = bench.build(names, {**STREAMS_TUNED, **bench.options.streams})
     return {system.name: partial(steady, bench, system, backlog) for system in built}
+
+
+def rivals(bench: Bench) -> list[str]:
+    """The slower peers run only when named."""
+    return [n for n in SYSTEMS if bench.selects(n, by_default=n in (DYNCOLOR, KAFKA_STREAMS))]
+
+
+def _batched(bench: Bench) -> Backlog:
+    return bench.backlog(bench.shape(), bench.options.updates, bench.options.batch)
 
 
 def _only_read(bench: Bench, backlog: Backlog) -> Figures:
