@@ -19,17 +19,16 @@ cdef class TextUpdates:
     @cython.locals(index=Py_ssize_t)
     cdef list perform_all(self, Editor editor)
     cdef void begin(self, list editors, bint cold)
+    @cython.locals(editor=Editor)
     cdef Done look_ahead(self, list editors, Py_ssize_t index) except -1
     cdef inline Done perform(self, Editor editor, Py_ssize_t index) except -1
     cdef void _look_ahead_in(self, Editor editor, Py_ssize_t index) noexcept
     cdef inline void _prefetch_slots(self, Editor editor, Py_ssize_t start, Py_ssize_t stop) noexcept
-    cdef inline void _find(self, Editor editor, Py_ssize_t start, Py_ssize_t stop) noexcept
+    cdef inline void _find(self, Editor editor, Py_ssize_t start, Py_ssize_t stop, bint ids) noexcept
     cdef inline void _prefetch_neighbors(
-        self, Editor editor, Py_ssize_t start, Py_ssize_t stop
+        self, Editor editor, Py_ssize_t start, Py_ssize_t stop, bint ids
     ) noexcept
+    cdef inline bint _clashes(self, Editor editor, Py_ssize_t index) noexcept
     cdef bint _spell(self, Editor editor, Py_ssize_t index, int a, int b) except -1
     cdef str _id(self, Py_ssize_t at)
     cdef void _grow(self)
-
-
-cdef bint _clash(Editor editor, int a, int b) noexcept

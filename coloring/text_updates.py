@@ -59,7 +59,6 @@ class TextUpdates:
 
     def perform_all(self, editor: Editor) -> list[tuple[int, Any]]:
         """Returns the index and the error of each refused update."""
-        self._cold = False
         for index in range(-3 * LAG, 0, LAG):
             self._look_ahead_in(editor, index)
         refused, index = [], 0
@@ -89,11 +88,11 @@ class TextUpdates:
     def look_ahead(self, editors: list[Any], index: int) -> None:
         """Take the steps that fall to this update's turn."""
         at = index + LAG
-        if 0 <= at < self.count and editors[at] is not None:
-            self._prefetch_neighbors(editors[at], 2 * at, 2 * at + 2)
+        if 0 <= at < self.count and (editor := editors[at]) is not None:
+            self._prefetch_neighbors(editor, 2 * at, 2 * at + 2, self._clashes(editor, at))
         at += LAG
         if 0 <= at < self.count and editors[at] is not None:
-            self._find(editors[at], 2 * at, 2 * at + 2)
+            self._find(editors[at], 2 * at, 2 * at + 2, True)
         at += LAG
         if 0 <= at < self.count and editors[at] is not None:
             self._prefetch_slots(editors[at], 2 * at, 2 * at + 2)
@@ -115,42 +114,46 @@ class TextUpdates:
     def _look_ahead_in(self, editor: Editor, index: int) -> None:
         """`look_ahead` for `LAG` turns at once."""
         end, ends, step = 2 * index, 2 * self.count, 2 * LAG
-        self._prefetch_neighbors(editor, max(end + step, 0), min(end + 2 * step, ends))
-        self._find(editor, max(end + 2 * step, 0), min(end + 3 * step, ends))
+        self._prefetch_neighbors(editor, max(end + step, 0), min(end + 2 * step, ends), False)
+        self._find(editor, max(end + 2 * step, 0), min(end + 3 * step, ends), False)
         self._prefetch_slots(editor, end + 3 * step, min(end + 4 * step, ends))
 
-    # The steps, each for a range of ends.
+    # The steps, each for a range of ends. With `ids` they also fetch the vertices' own objects,
+    # which a change will name. Those of long ids are always needed, by `_spell`.
 
     def _prefetch_slots(self, editor: Editor, start: int, stop: int) -> None:
         editor.texts.prefetch_all(self._keys.data, start, stop)
 
-    def _find(self, editor: Editor, start: int, stop: int) -> None:
+    def _find(self, editor: Editor, start: int, stop: int, ids: bool) -> None:
         numbers = self._numbers.data
         editor.texts.find_all(self._keys.data, numbers, start, stop)
         editor.adjacency.prefetch_heads(numbers, start, stop)
         for end in range(start, stop):
             prefetch(editor.algorithm.colors.data, numbers[end])
-        if self._has_long_ids or stop - start == 2:
+        if ids or self._has_long_ids:
             vertices = editor.ids.vertices
             for end in range(start, stop):
                 prefetch_place(vertices, numbers[end])
 
-    def _prefetch_neighbors(self, editor: Editor, start: int, stop: int) -> None:
+    def _prefetch_neighbors(self, editor: Editor, start: int, stop: int, ids: bool) -> None:
         numbers = self._numbers.data
         editor.adjacency.prefetch_blocks(numbers, start, stop)
-        if self._has_long_ids or (
-            stop - start == 2 and _clash(editor, numbers[start], numbers[start + 1])
-        ):
+        if ids or self._has_long_ids:
             for end in range(start, stop):
                 if numbers[end] >= 0:
                     prefetch_item(editor.ids.vertices, numbers[end])
 
+    def _clashes(self, editor: Editor, index: int) -> bool:
+        """Whether the update's ends have one color, so that it is likely to make a change."""
+        a, b = self._numbers.data[2 * index], self._numbers.data[2 * index + 1]
+        colors = editor.algorithm.colors.data
+        return a >= 0 and b >= 0 and editor.algorithm.explicit and colors[a] == colors[b]
+
     def _spell(self, editor: Editor, index: int, a: int, b: int) -> bool:
         """Whether the update's ends are those vertices. A long id was found by its hash alone."""
         rows, at, vertices = self._rows.data, ROW * index, editor.ids.vertices
-        return spells(vertices[a], self._text, rows[at + 1], rows[at + 2]) and spells(
-            vertices[b], self._text, rows[at + 3], rows[at + 4]
-        )
+        is_u = spells(vertices[a], self._text, rows[at + 1], rows[at + 2])
+        return is_u and spells(vertices[b], self._text, rows[at + 3], rows[at + 4])
 
     def _id(self, at: int) -> str:
         return self._text[self._rows.data[at] : self._rows.data[at + 1]].decode("ascii")
@@ -160,14 +163,3 @@ class TextUpdates:
         self._rows.set_size(ROW * count)
         self._keys.set_size(4 * count)
         self._numbers.set_size(2 * count)
-
-
-def _clash(editor: Editor, a: int, b: int) -> bool:
-    """Whether an edge between them is likely to make a change, which will name one of them."""
-    algorithm = editor.algorithm
-    return (
-        a >= 0
-        and b >= 0
-        and algorithm.explicit
-        and algorithm.colors.data[a] == algorithm.colors.data[b]
-    )

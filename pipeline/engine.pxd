@@ -3,8 +3,9 @@ cimport cython
 from coloring.graph cimport Graph
 from coloring.structures.machine cimport Done
 from pipeline.decoding cimport Decoder
-from pipeline.holdings cimport Held, Holdings
+from pipeline.holdings cimport Holdings
 from pipeline.output cimport Output
+from pipeline.roster cimport Held
 
 
 @cython.final

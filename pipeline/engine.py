@@ -13,8 +13,9 @@ from coloring.graph import Graph
 from pipeline.decoding import Decoder, Fields, Refusal, wrong_type
 from pipeline.errors import SettingsError
 from pipeline.events import Source
-from pipeline.holdings import Held, Holdings
+from pipeline.holdings import Holdings
 from pipeline.output import Output
+from pipeline.roster import Held
 from pipeline.routing import home_of
 from pipeline.settings import Settings
 
@@ -33,7 +34,7 @@ class Engine:
     ) -> None:
         self.settings = settings
         self.holdings = Holdings(settings, homes, clock)
-        self.graphs = self.holdings.graphs
+        self.graphs = self.holdings.roster.graphs
         self.output = Output(settings.max_record_bytes)
         self._decoder = Decoder(settings)
         self._home, self._homes = home, homes

@@ -1,4 +1,4 @@
-"""The graphs of one home, and the journal of what happens to them."""
+"""Admits the graphs of one home, and keeps the journal of what happens to them."""
 
 from __future__ import annotations
 
@@ -6,52 +6,32 @@ from collections.abc import Callable
 from typing import Any
 
 import cython
-from cython import cast, p_void
 
 from coloring.changes import ChangeLog
 from coloring.graph import Graph
-from coloring.structures.text_index import TextIndex
 from coloring.tally import Tally
 from pipeline.decoding import Refusal
 from pipeline.output import Output
+from pipeline.roster import Held, Roster
 from pipeline.settings import Settings
 from pipeline.state.format import Piece
 from pipeline.state.pieces import Pieces
 
 if not cython.compiled:
     from coloring.preload import DEPTHS, preload_journal
-    from coloring.structures.machine import prefetch_bytes, prefetch_item, prefetch_place
-    from coloring.structures.text import spells, text_key
+    from coloring.structures.machine import prefetch_item
 
 # An empty graph takes about as much room in a snapshot as eight edges.
 _GRAPH_WEIGHT = cython.declare(cython.const[cython.int], 8)
-# With more graphs than this, the next one's objects are unlikely to be in the cache.
-_CROWD = cython.declare(cython.const[cython.Py_ssize_t], 256)
 _LAG = cython.declare(cython.const[cython.Py_ssize_t], 4)  # graphs, between two steps of a prefetch
-
-
-class Held:
-    """A graph with its id, and the `seq` of its last change record."""
-
-    def __init__(self, graph_id: str, graph: Graph) -> None:
-        self.id, self.graph, self.editor = graph_id, graph, graph._editor
-        self.seq = 0
-        self.number = -1  # in the holdings, once it is listed
-        self.journaled = False  # its creation is in the journal
-        self.touched = False  # since the last journal
-        self.weight = 0  # as of the last journal
 
 
 class Holdings:
     """`weight` follows the size of a snapshot of all graphs. `clock` only feeds the metrics."""
 
     def __init__(self, settings: Settings, homes: int, clock: Callable[[], float] | None) -> None:
-        self.graphs: dict[str, Held] = {}
+        self.roster = Roster()
         self.weight = 0
-        # The same graphs again, to be found by an id that is still text in a fetch.
-        self._numbers = TextIndex()
-        self._by_number: list[Any] = []
-        self._free_numbers: list[int] = []
         self._changes = ChangeLog()  # for all graphs, since it is empty between records
         self._settings, self._clock = settings, clock
         # Each home gets its share, so no answer depends on which homes a worker has.
@@ -63,62 +43,31 @@ class Holdings:
         """Go on with a graph that was restored from the log."""
         held = self._hold(graph_id, graph)
         held.seq, held.journaled = seq, True
-        self._list(held)
+        self.roster.add(held)
         self._weigh(held)
 
     def admit(self, graph_id: str, graph: Graph) -> Held:
-        """A new graph. It joins `graphs` only at its first `touch`: a refusal creates nothing."""
-        if len(self.graphs) >= self._share:
+        """A new graph. It joins the roster only at its first `touch`: a refusal creates nothing."""
+        if len(self.roster.graphs) >= self._share:
             raise Refusal("limit", f"this partition holds its share of max_graphs ({self._share})")
         return self._hold(graph_id, graph)
-
-    def is_crowded(self) -> bool:
-        return len(self.graphs) > _CROWD
-
-    # These four steps find the graph whose id is the ASCII `text[start:stop]`. Each starts to
-    # fetch what the next one reads, and the first and third do nothing else.
-
-    def prefetch_text(self, text: bytes, start: int, stop: int) -> None:
-        if self.is_crowded():
-            self._numbers.prefetch(text_key(text, start, stop))
-
-    def guess_text(self, text: bytes, start: int, stop: int) -> int:
-        number = self._numbers.find(text_key(text, start, stop))
-        if number >= 0:
-            prefetch_place(self._by_number, number)
-        return number
-
-    def prefetch_held(self, number: int) -> None:
-        if number >= 0:
-            prefetch_item(self._by_number, number)
-
-    def confirm(self, number: int, text: bytes, start: int, stop: int) -> Held | None:
-        """None is only likely to mean that there is no such graph."""
-        if number < 0:
-            return None
-        held = self._by_number[number]
-        _preload(held)
-        return held if stop - start <= 8 or spells(held.id, text, start, stop) else None
 
     def touch(self, held: Held) -> None:
         if not held.touched:
             held.touched = True
             self._touched.append(held)
             if not held.journaled:
-                self._list(held)
+                self.roster.add(held)
 
     def drop(self, held: Held) -> None:
-        del self.graphs[held.id]
-        self._numbers.remove(held.id, held.number)
-        self._by_number[held.number] = None
-        self._free_numbers.append(held.number)
+        self.roster.remove(held)
         self.weight -= held.weight
         held.touched = False
 
     def journal(self, output: Output) -> None:
         """Add the effects and the counts of all that happened since the last call."""
         for index in range(len(self._touched)):
-            if self.is_crowded():
+            if self.roster.is_crowded:
                 self._preload_touched(index)
             held = self._touched[index]
             if held.touched:
@@ -127,12 +76,6 @@ class Holdings:
                 self._weigh(held)
         self._touched = []
         output.tallies.update({name: tally.drain() for name, tally in self._tallies.items()})
-
-    def _list(self, held: Held) -> None:
-        self.graphs[held.id] = held
-        held.number = self._free_numbers.pop() if self._free_numbers else len(self._by_number)
-        self._numbers.add(held.id, held.number)
-        self._by_number[held.number : held.number + 1] = [held]
 
     def _hold(self, graph_id: str, graph: Graph) -> Held:
         limits = self._settings
@@ -152,7 +95,8 @@ class Holdings:
         if index + (2 + DEPTHS) * _LAG >= len(self._touched):
             return
         prefetch_item(self._touched, index + (2 + DEPTHS) * _LAG)
-        _preload(self._touched[index + (1 + DEPTHS) * _LAG])
+        held = self._touched[index + (1 + DEPTHS) * _LAG]
+        held.preload()
         for depth in range(DEPTHS):
             held = self._touched[index + (DEPTHS - depth) * _LAG]
             preload_journal(held.editor, depth)
@@ -170,9 +114,3 @@ class Holdings:
         self.weight -= held.weight
         held.weight = _GRAPH_WEIGHT + held.editor.ids.count + held.editor.adjacency.num_arcs // 2
         self.weight += held.weight
-
-
-def _preload(held: Held) -> None:
-    if cython.compiled:
-        prefetch_bytes(cast(p_void, held.editor), 104)
-        prefetch_bytes(cast(p_void, held.id), 56)

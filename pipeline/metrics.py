@@ -23,8 +23,8 @@ from coloring import Graph
 from coloring.tally import OPS, OUTCOMES, Totals
 from pipeline.build_info import MODE, VERSION
 from pipeline.events import REASONS
-from pipeline.holdings import Held
 from pipeline.output import Output
+from pipeline.roster import Held
 from pipeline.settings import Settings
 
 

@@ -1,10 +1,11 @@
 cimport cython
 
 from coloring.structures.machine cimport Done
+from coloring.structures.text cimport spells, text_key
 from coloring.text_updates cimport TextUpdates
 from pipeline.engine cimport Engine
-from pipeline.holdings cimport Held
 from pipeline.plain cimport PlainRecord
+from pipeline.roster cimport Held, Roster
 
 
 @cython.final
@@ -15,6 +16,7 @@ cdef class Record:
     cdef public long long offset, timestamp
     cdef public int partition
     cdef int graph_start, graph_stop, graph_number
+    cdef long long graph_key
 
     cdef bytes field(self, Py_ssize_t start, Py_ssize_t stop)
 
@@ -22,6 +24,7 @@ cdef class Record:
 @cython.final
 cdef class Shortcut:
     cdef readonly Engine engine
+    cdef Roster _roster
     cdef PlainRecord _plain
     cdef list _queue
     cdef TextUpdates _queued
@@ -39,6 +42,7 @@ cdef class Shortcut:
     cdef void _drain(self)
     @cython.locals(record=Record)
     cdef list _find_graphs(self, Py_ssize_t count)
+    cdef inline Held _graph_of(self, Record record)
     cdef Done _apply_one(self, Record record, Held held, Py_ssize_t index) except -1
     cdef void _apply_list(self, Record record, TextUpdates updates)
     cdef inline Done _announce(self, Record record, Held held) except -1

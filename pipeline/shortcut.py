@@ -15,8 +15,11 @@ from coloring.structures.machine import breathe
 from coloring.text_updates import TextUpdates
 from pipeline.engine import Engine
 from pipeline.events import Source
-from pipeline.holdings import Held
 from pipeline.plain import PlainRecord
+from pipeline.roster import Held
+
+if not cython.compiled:
+    from coloring.structures.text import spells, text_key
 
 _QUEUE_LENGTH = cython.declare(cython.const[cython.Py_ssize_t], 128)
 
@@ -29,8 +32,8 @@ class Record:
         self.key_start = self.key_stop = self.start = self.stop = 0
         self.partition = self.offset = self.timestamp = 0
         self.trace: bytes | None = None
-        # The shortcut's own: where the graph's id lies, and the graph's number in the holdings.
-        self.graph_start = self.graph_stop = self.graph_number = 0
+        # The shortcut's own: where the graph's id lies, its key, and its number in the roster.
+        self.graph_start = self.graph_stop = self.graph_key = self.graph_number = 0
 
     def field(self, start: int, stop: int) -> bytes | None:
         return None if start > stop else self.data[start:stop]
@@ -41,6 +44,7 @@ class Shortcut:
 
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
+        self._roster = engine.holdings.roster
         self._plain = PlainRecord(engine.settings)
         self._queue = [Record() for _ in range(_QUEUE_LENGTH)]
         self._queued = TextUpdates()  # one for each record in the queue
@@ -68,11 +72,13 @@ class Shortcut:
             self._leave_to_engine(record)
             return False
         record.graph_start, record.graph_stop = plain.graph_start, plain.graph_stop
+        record.graph_key = text_key(self._text, plain.graph_start, plain.graph_stop)
         if plain.is_list:
             self._drain()
             self._apply_list(record, plain.updates)
             return True
-        self.engine.holdings.prefetch_text(self._text, plain.graph_start, plain.graph_stop)
+        if self._roster.is_crowded:
+            self._roster.prefetch_number(record.graph_key)
         self._queued.add(plain.op, plain.u_start, plain.u_stop, plain.v_start, plain.v_stop)
         if self._queued.count == _QUEUE_LENGTH:
             self._drain()
@@ -99,7 +105,7 @@ class Shortcut:
             return
         graphs = self._find_graphs(count)
         editors = [None if held is None else held.editor for held in graphs]
-        self._queued.begin(editors, self.engine.holdings.is_crowded())
+        self._queued.begin(editors, self._roster.is_crowded)
         for index in range(count):
             self._queued.look_ahead(editors, index)
             if graphs[index] is None:
@@ -111,21 +117,21 @@ class Shortcut:
 
     def _find_graphs(self, count: int) -> list[Any]:
         """Each step for all records before the next, so that their cache misses overlap."""
-        holdings, text = self.engine.holdings, self._text
         for index in range(count):
             record = self._queue[index]
-            record.graph_number = holdings.guess_text(text, record.graph_start, record.graph_stop)
-        if holdings.is_crowded():
+            record.graph_number = self._roster.number(record.graph_key)
+        if self._roster.is_crowded:
             for index in range(count):
                 record = self._queue[index]
-                holdings.prefetch_held(record.graph_number)
-        graphs = []
-        for index in range(count):
-            record = self._queue[index]
-            graphs.append(
-                holdings.confirm(record.graph_number, text, record.graph_start, record.graph_stop)
-            )
-        return graphs
+                self._roster.prefetch_held(record.graph_number)
+        return [self._graph_of(self._queue[index]) for index in range(count)]
+
+    def _graph_of(self, record: Record) -> Held | None:
+        """None is only likely to mean that there is none: a long id's key is a hash."""
+        held = self._roster.held(record.graph_number)
+        if held is None or record.graph_key >= 0:
+            return held
+        return held if spells(held.id, self._text, record.graph_start, record.graph_stop) else None
 
     def _apply_one(self, record: Record, held: Held, index: int) -> None:
         self._count_time(record.timestamp)
@@ -138,9 +144,8 @@ class Shortcut:
             self._announce(record, held)
 
     def _apply_list(self, record: Record, updates: TextUpdates) -> None:
-        holdings, start, stop = self.engine.holdings, record.graph_start, record.graph_stop
-        number = holdings.guess_text(record.data, start, stop)
-        held = holdings.confirm(number, record.data, start, stop)
+        record.graph_number = self._roster.number(record.graph_key)
+        held = self._graph_of(record)
         if held is None:
             self._leave_to_engine(record)
             return

@@ -7,7 +7,7 @@ from msgspec.structs import asdict
 
 from pipeline.answers import Details, Moment, Picture, Position, Summary, VertexColor
 from pipeline.errors import Unavailable
-from pipeline.holdings import Held
+from pipeline.roster import Held
 from pipeline.web import parameters
 from pipeline.web.picture import drawn_part
 from pipeline.web.protocols import Lane, Tenure

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from pipeline.worker.batches import CorruptBatch, Fetch
 from pipeline.worker.partition import Partition
@@ -14,16 +14,12 @@ class Feed:
     """Fetches are posted to Faust, and come back from its agent through `accept`."""
 
     def __init__(
-        self,
-        shared: Shared,
-        partition: Partition,
-        position: int,
-        wakers: Iterable[Callable[[], None]],
+        self, shared: Shared, partition: Partition, position: int, wake: Callable[[], None]
     ) -> None:
         self.partition = partition
         self.position = position  # the next offset that the engine has not seen
         self._shared = shared
-        self._wakers = wakers
+        self._wake = wake
         self._fetched_to = position
         self._fetching: asyncio.Task[Fetch] | None = None
         self._posted: Fetch | None = None
@@ -74,10 +70,6 @@ class Feed:
     def close(self) -> None:
         if self._fetching:
             self._fetching.cancel()
-
-    def _wake(self) -> None:
-        for wake in self._wakers:
-            wake()
 
     async def _fetch(self) -> Fetch:
         settings = self._shared.settings

@@ -90,7 +90,9 @@ class Lane:
         started = time.perf_counter()
         async with Transactions(self._shared.settings, self.home) as transactions:
             try:
-                tenure = await Tenure.begin(self._shared, self.home, transactions, self._inputs)
+                tenure = await Tenure.begin(
+                    self._shared, self.home, transactions, self._inputs, self._wake
+                )
                 with closing(tenure):
                     await self._work(tenure, started)
             except DataLossError:
@@ -120,7 +122,7 @@ class Lane:
 
     async def _open_feeds(self, tenure: Tenure) -> None:
         for source in self._inputs - tenure.feeds.keys():
-            await tenure.open_feed(source, self._wake.set)
+            await tenure.open_feed(source)
 
     def _announce(self, tenure: Tenure, seconds: float) -> None:
         self.tenure = tenure

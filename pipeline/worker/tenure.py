@@ -2,7 +2,7 @@
 
 1. Start the producer. That fences every earlier owner and ends its transaction.
 2. Read the state to its end. It holds the graphs and the next input offsets.
-3. Run the waiting records through the engine.
+3. Run the waiting records through the engine. If they show nothing, wait a moment for more.
 4. Commit changes, rejects, forwarded records and the journal entry with its offsets. Go to 3.
 
 A crash before the end of 4 leaves nothing that a `read_committed` reader sees, and the next owner
@@ -13,7 +13,6 @@ tenure, since memory may then be ahead of Kafka.
 import asyncio
 import contextlib
 import time
-from collections.abc import Callable
 
 from aiokafka import TopicPartition
 
@@ -43,7 +42,12 @@ class Tenure:
     """Made by `begin`. The lane calls `step` for as long as it returns True, then waits."""
 
     def __init__(
-        self, shared: Shared, home: int, transactions: Transactions, restored: Restorer
+        self,
+        shared: Shared,
+        home: int,
+        transactions: Transactions,
+        restored: Restorer,
+        wake: asyncio.Event,
     ) -> None:
         self.engine = Engine(
             shared.settings,
@@ -62,7 +66,7 @@ class Tenure:
         self._transactions = transactions
         self._uncommitted = asyncio.Lock()  # held while the graphs are ahead of Kafka
         self._queries = 0  # that wait for it
-        self._roused = asyncio.Event()  # by input or a query
+        self._wake = wake  # the lane's, which input and queries set
         self._shortcut = Shortcut(self.engine)
         self._progress = restored.progress
         self._state = transactions.partition("state", home)
@@ -75,12 +79,17 @@ class Tenure:
 
     @classmethod
     async def begin(
-        cls, shared: Shared, home: int, transactions: Transactions, inputs: set[TopicPartition]
+        cls,
+        shared: Shared,
+        home: int,
+        transactions: Transactions,
+        inputs: set[TopicPartition],
+        wake: asyncio.Event,
     ) -> "Tenure":
         """Step 2."""
         committed = await shared.group.committed(inputs)
         restored = await recover(shared.settings, transactions, home, committed)
-        tenure = cls(shared, home, transactions, restored)
+        tenure = cls(shared, home, transactions, restored, wake)
         tenure._mirrored = committed
         _, tenure.changes_end = await tenure._changes.bounds()
         if restored.losses or restored.next_serial == 0:
@@ -90,14 +99,14 @@ class Tenure:
                 await tenure._snapshot()
         return tenure
 
-    async def open_feed(self, source: TopicPartition, wake: Callable[[], None]) -> None:
+    async def open_feed(self, source: TopicPartition) -> None:
         if source == self._routed.id:
             partition, stored = self._routed, self._progress.routed
         else:
             partition = self._transactions.partition("edges", source.partition)
             stored = self._progress.edges.get(source.partition, 0)
         position = await readable_position(self._settings, partition, stored)
-        self.feeds[source] = Feed(self._shared, partition, position, (wake, self._roused.set))
+        self.feeds[source] = Feed(self._shared, partition, position, self._wake.set)
         if position != stored:
             await self._commit(self.engine.take())  # so that the loss needs accepting only once
 
@@ -132,7 +141,8 @@ class Tenure:
     async def pause(self) -> None:
         """Wait until the graphs are as committed, and keep them so until `resume`."""
         self._queries += 1
-        self._roused.set()
+        if self._uncommitted.locked():
+            self._wake.set()
         try:
             await self._uncommitted.acquire()
         finally:
@@ -166,15 +176,16 @@ class Tenure:
         """
         while self._may_linger():
             await asyncio.sleep(_FETCH_GAP_SECONDS)
-            self._roused.clear()
+            self._wake.clear()
             for feed in self.feeds.values():
                 feed.request()
             if self._may_linger() and not self._waiting():
                 with contextlib.suppress(TimeoutError):
                     async with asyncio.timeout(self._until_mirror()):
-                        await self._roused.wait()
-            async with self._shared.processor:
-                await self._run_engine()
+                        await self._wake.wait()
+            if self._waiting():
+                async with self._shared.processor:
+                    await self._run_engine()
 
     def _may_linger(self) -> bool:
         is_awaited = self.engine.has_answers() or self._queries or self.log.in_round

@@ -1,18 +1,21 @@
 """Edges into real Kafka, color changes out. The judge here shares no code with `coloring`."""
 
+import itertools
 import json
 import subprocess
 import sys
+import time
 from collections import defaultdict
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from pipeline import Client
+from tests.support.load import Load
 from tests.support.ports import free_port
 from tests.support.real_graphs import real_graph
 from tests.support.topics import keyed, produce, read_messages, read_records, wait_until_processed
-from tests.support.workers import environment_for
+from tests.support.workers import environment_for, eventually
 
 WEEK = 7 * 24 * 3600
 
@@ -114,6 +117,20 @@ def test_bad_records_are_rejected_counted_and_not_counted_again(settings, start_
     restarted = samples(start_worker())
     assert restarted["coloring_edges",] == 2
     assert restarted["coloring_updates_total", "general", "insert", "applied"] == 0
+
+
+def test_updates_that_change_no_color_share_transactions(settings, start_worker):
+    start_worker(partitions=1)
+    repeated = itertools.repeat(keyed({"graph": "g", "op": "insert", "u": 1, "v": 2}))
+    started = time.monotonic()
+    with Load(settings, repeated, per_second=50) as load:
+        eventually(lambda: load.sent >= 100, "a hundred records, each sent alone")
+    wait_until_processed(settings)
+    tenths = (time.monotonic() - started) / 0.1
+
+    # A slower machine only makes fewer. The others are the log's first entry and the one change.
+    assert len(read_messages(settings, "state")) <= tenths + 3
+    assert len(read_messages(settings, "changes")) == 1
 
 
 @pytest.mark.parametrize(
