@@ -21,11 +21,12 @@ DYNCOLOR, KAFKA_STREAMS, QUIX, FAUST = "dyncolor", "kafka-streams", "quix", "fau
 STREAMS_TUNED = {
     "store": "hash",  # Stores.lruMap; "tree" is Stores.inMemoryKeyValueStore, a sorted map
     "num.stream.threads": "2",  # one a core
-    "commit.interval.ms": "1000",  # a tenth of the commits of exactly_once_v2's default
+    "commit.interval.ms": "4000",  # a fortieth of the commits of exactly_once_v2's default
     "producer.transaction.timeout.ms": "60000",  # a cold JVM may need more than the default 10 s
-    "producer.batch.size": str(2**18),  # a sixteenth of the requests
+    "producer.batch.size": "1000000",  # as large as a default broker takes
+    "producer.compression.type": "lz4",  # the changelog repeats itself
     "consumer.max.partition.fetch.bytes": str(4 * 2**20),  # as dyncolor fetches
-    "consumer.max.poll.records": "10000",
+    "consumer.max.poll.records": "1000",
     "buffered.records.per.partition": "100000",  # so that a large poll pauses no partition
 }
 # What the scenario `streams-settings` tries instead.
@@ -33,10 +34,10 @@ STREAMS_VARIANTS: tuple[dict[str, str], ...] = (
     {"store": "tree"},
     {"num.stream.threads": "1"},
     {"num.stream.threads": "4"},
-    {"commit.interval.ms": "4000"},
-    {"producer.batch.size": "1000000"},
-    {"producer.compression.type": "lz4"},
-    {"consumer.max.poll.records": "1000"},
+    {"commit.interval.ms": "1000"},
+    {"producer.batch.size": "262144"},
+    {"producer.compression.type": "none"},
+    {"consumer.max.poll.records": "10000"},
 )
 STREAMS_DEFAULTS = {"store": STREAMS_TUNED["store"]}
 # The collector with the best throughput, and a heap that never has to grow.
