@@ -5,17 +5,21 @@ from __future__ import annotations
 from typing import Any
 
 import cython
-from cython import cast, p_void
+from cython import cast, p_void, sizeof
 
+from coloring.algorithms.general import General
 from coloring.editor import Editor
+from coloring.effects import Journal
+from coloring.ledger import Ledger
+from coloring.structures.adjacency import Adjacency
+from coloring.structures.ints import Ints
+from coloring.structures.text_index import TextIndex
+from coloring.structures.vertex_ids import VertexIds
 
 if not cython.compiled:
     from coloring.structures.machine import prefetch_bytes
 
 DEPTHS = 3
-# About the sizes of the objects.
-SMALL = cython.declare(cython.const[cython.int], 48)
-LARGE = cython.declare(cython.const[cython.int], 128)
 
 
 def preload(editor: Editor, depth: int) -> None:
@@ -26,23 +30,23 @@ def preload(editor: Editor, depth: int) -> None:
     if not cython.compiled:
         return
     if depth == 0:
-        prefetch_bytes(cast(p_void, editor.texts), SMALL)
-        prefetch_bytes(cast(p_void, editor.ids), SMALL)
-        prefetch_bytes(cast(p_void, editor.adjacency), SMALL + 16)
-        prefetch_bytes(cast(p_void, editor.ledger), SMALL + 32)
-        prefetch_bytes(cast(p_void, editor.algorithm), LARGE + 24)
+        prefetch_bytes(cast(p_void, editor.texts), sizeof(TextIndex))
+        prefetch_bytes(cast(p_void, editor.ids), sizeof(VertexIds))
+        prefetch_bytes(cast(p_void, editor.adjacency), sizeof(Adjacency))
+        prefetch_bytes(cast(p_void, editor.ledger), sizeof(Ledger))
+        prefetch_bytes(cast(p_void, editor.algorithm), sizeof(General))
     elif depth == 1:
-        prefetch_bytes(cast(p_void, editor.texts.slots), SMALL)
-        prefetch_bytes(cast(p_void, editor.ids.vertices), SMALL)
-        prefetch_bytes(cast(p_void, editor.adjacency.heads), SMALL)
-        prefetch_bytes(cast(p_void, editor.adjacency.pool), SMALL)
-        prefetch_bytes(cast(p_void, editor.ledger.journal), SMALL + 16)
-        prefetch_bytes(cast(p_void, editor.ledger.class_sizes), SMALL)
-        prefetch_bytes(cast(p_void, editor.algorithm.colors), SMALL)
+        prefetch_bytes(cast(p_void, editor.texts.slots), sizeof(Ints))
+        prefetch_bytes(cast(p_void, editor.ids.vertices), 32)
+        prefetch_bytes(cast(p_void, editor.adjacency.heads), sizeof(Ints))
+        prefetch_bytes(cast(p_void, editor.adjacency.pool), sizeof(Ints))
+        prefetch_bytes(cast(p_void, editor.ledger.journal), sizeof(Journal))
+        prefetch_bytes(cast(p_void, editor.ledger.class_sizes), sizeof(Ints))
+        prefetch_bytes(cast(p_void, editor.algorithm.colors), sizeof(Ints))
     else:
         prefetch_bytes(editor.ledger.class_sizes.data, 1)
         if editor.ledger.journal is not None:
-            prefetch_bytes(editor.ledger.journal.data, SMALL)
+            prefetch_bytes(editor.ledger.journal.data, 32)
 
 
 def preload_journal(editor: Any, depth: int) -> None:
@@ -50,10 +54,10 @@ def preload_journal(editor: Any, depth: int) -> None:
     if not cython.compiled:
         return
     if depth == 0:
-        prefetch_bytes(cast(p_void, editor.ids), SMALL)
-        prefetch_bytes(cast(p_void, editor.adjacency), SMALL + 16)
-        prefetch_bytes(cast(p_void, editor.ledger), SMALL)
+        prefetch_bytes(cast(p_void, editor.ids), sizeof(VertexIds))
+        prefetch_bytes(cast(p_void, editor.adjacency), sizeof(Adjacency))
+        prefetch_bytes(cast(p_void, editor.ledger), sizeof(Ledger))
     elif depth == 1:
-        prefetch_bytes(cast(p_void, editor.ledger.journal), SMALL + 16)
+        prefetch_bytes(cast(p_void, editor.ledger.journal), sizeof(Journal))
     else:
         prefetch_bytes(editor.ledger.journal.data, 1)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 import cython
-from cython import cast, p_void
+from cython import cast, p_void, sizeof
 
+from coloring.editor import Editor
 from coloring.graph import Graph
 from coloring.structures.text_index import TextIndex
 
@@ -31,8 +32,8 @@ class Held:
     def preload(self) -> None:
         """The step before `coloring.preload`."""
         if cython.compiled:
-            prefetch_bytes(cast(p_void, self.editor), 104)
-            prefetch_bytes(cast(p_void, self.id), 56)
+            prefetch_bytes(cast(p_void, self.editor), sizeof(Editor))
+            prefetch_bytes(cast(p_void, self.id), 56)  # as far as a short one's text
 
 
 class Roster:

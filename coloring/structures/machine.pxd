@@ -20,8 +20,10 @@ cdef extern from *:
     #else
     #define dc_touch(address) ((void)0)
     #endif
-    #define dc_prefetch(data, index) dc_touch((data) + (index))
-    #define dc_prefetch_place(items, index) dc_touch(PySequence_Fast_ITEMS(items) + (index))
+    /* In integers, since the index may lie outside the array, and the array may be NULL. */
+    #define dc_prefetch(data, index) \\
+        dc_touch((const void *)((uintptr_t)(data) + (uintptr_t)(index) * sizeof *(data)))
+    #define dc_prefetch_place(items, index) dc_prefetch(PySequence_Fast_ITEMS(items), index)
 
     static inline void dc_prefetch_item(PyObject *items, Py_ssize_t index) {
         const char *item = (const char *)PySequence_Fast_ITEMS(items)[index];

@@ -29,7 +29,7 @@ def prefetch(data: Any, index: int) -> None:
 
 
 def prefetch_place(items: Sequence[Any], index: int) -> None:
-    """Hint that a place in a list or tuple is about to be read."""
+    """Hint that a place in a list or tuple is about to be read. It too may lie outside."""
 
 
 def prefetch_item(items: Sequence[Any], index: int) -> None:
