@@ -20,8 +20,10 @@ cdef class Batch:
     cdef void _run_list(self, list updates)
     @cython.locals(texts=bint)
     cdef void _look_ahead(self, list updates, Py_ssize_t start, Py_ssize_t stop)
+    @cython.locals(fields=tuple)
     cdef void _run_entry(self, object update)
     cdef void _malformed(self, object update, int op, str message)
 
 
+cdef bint _is_triple(object update) except -1
 cdef int op_named(object name) except -1

@@ -87,7 +87,7 @@ class Batch:
             prefetch_item(updates, index)
         for index in range(stop, min(stop + STRIDE, len(updates))):
             update = updates[index]
-            if (type(update) is tuple or type(update) is list) and len(update) == 3:
+            if _is_triple(update):
                 prefetch_item(update, 1)
                 prefetch_item(update, 2)
         self.ahead.set_size(2 * STRIDE)
@@ -96,7 +96,7 @@ class Batch:
         texts = False
         for index in range(start, stop):
             update = updates[index]
-            if (type(update) is tuple or type(update) is list) and len(update) == 3:
+            if _is_triple(update):
                 ahead[count] = ids.prefetch_slot(update[1])
                 ahead[count + 1] = ids.prefetch_slot(update[2])
                 texts = type(update[1]) is str
@@ -116,10 +116,10 @@ class Batch:
 
     def _run_entry(self, update: Any) -> None:
         self.index += 1
-        if not isinstance(update, (tuple, list)) or len(update) == 0:
+        fields = tuple(update) if isinstance(update, (tuple, list)) else ()
+        if not fields:
             self._malformed(update, UNKNOWN, "an update is a tuple like ('insert', u, v)")
             return
-        fields = tuple(update)
         op = op_named(fields[0])
         if op == UNKNOWN:
             message = f"an update starts with one of {', '.join(OPS[:UNKNOWN])}"
@@ -161,6 +161,12 @@ def insert_pages(edges: Any) -> Iterator[list[Any]]:
     for start in range(0, len(edges), PAGE):
         firsts, seconds = edges[start : start + PAGE].T.tolist()
         yield list(zip(repeat("insert"), firsts, seconds))
+
+
+def _is_triple(update: object) -> bool:
+    if type(update) is tuple:
+        return len(cython.cast(tuple, update)) == 3
+    return type(update) is list and len(cython.cast(list, update)) == 3
 
 
 def _is_row(value: object) -> bool:

@@ -129,9 +129,10 @@ class Adjacency:
         prefetch(self.heads.data, HEAD * v)
 
     def prefetch_block(self, v: int) -> None:
-        start = self.start(v)
+        """Both ends of what `_find` reads in a short list."""
+        start, bits = self.start(v), self.heads.data[HEAD * v + BITS]
         prefetch(self.pool.data, start)
-        prefetch(self.pool.data, start + max(15, self.degree(v)))
+        prefetch(self.pool.data, start + min((1 << bits) - 1, max(15, self.degree(v))))
 
     def prefetch_heads(self, vertices: Any, start: int, stop: int) -> None:
         """For a range of an array of ints, of which the negative ones are no vertices."""

@@ -35,7 +35,7 @@ _IDLE_SECONDS = 1  # between steps when there is nothing to do
 # The group's offsets only mirror those in the journal entry, for lag monitors and `Client.wait`.
 # They are two of a transaction's five requests, so a busy lane sends them only this often.
 _MIRROR_SECONDS = 0.1
-_FETCH_GAP_SECONDS = 0.005  # while work waits for a commit, lest each record cost a fetch
+_FETCH_GAP_SECONDS = 0.01  # while work waits for a commit, lest each record cost a fetch
 
 
 class Tenure:
@@ -175,6 +175,7 @@ class Tenure:
         Sparing them a transaction leaves lane and broker free for the record that does.
         """
         while self._may_linger():
+            await self._transactions.open_for(self._state.id, self._changes.id)
             await asyncio.sleep(_FETCH_GAP_SECONDS)
             self._wake.clear()
             for feed in self.feeds.values():

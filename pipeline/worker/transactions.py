@@ -30,6 +30,7 @@ class Transactions:
         self._settings = settings
         self._state = TopicPartition(settings.topic("state"), home)
         self._ends: dict[TopicPartition, int] = {}
+        self._is_open = False
         self._producer = AIOKafkaProducer(
             **aiokafka_options(settings),
             transactional_id=f"{settings.prefix}.lane-{home}",
@@ -68,6 +69,13 @@ class Transactions:
         async with self._transaction():
             self._producer._txn_manager.maybe_add_partition_to_txn(self._state)
 
+    async def open_for(self, *partitions: TopicPartition) -> None:
+        """Begin the transaction that the next `commit` ends, and tell Kafka of it meanwhile."""
+        async with self._explained():
+            await self._begin()
+            for partition in partitions:
+                self._producer._txn_manager.maybe_add_partition_to_txn(partition)
+
     async def commit(
         self,
         records: Mapping[TopicPartition, Outbox],
@@ -81,11 +89,22 @@ class Transactions:
 
     @contextlib.asynccontextmanager
     async def _transaction(self) -> AsyncIterator[None]:
+        async with self._explained():
+            await self._begin()
+            yield
+            await self._producer.commit_transaction()
+            self._is_open = False
+
+    async def _begin(self) -> None:
+        if not self._is_open:
+            await self._producer.begin_transaction()
+            self._is_open = True
+
+    @contextlib.asynccontextmanager
+    async def _explained(self) -> AsyncIterator[None]:
         try:
             async with asyncio.timeout(_TIMEOUT_SECONDS):
-                await self._producer.begin_transaction()
                 yield
-                await self._producer.commit_transaction()
         except (AssertionError, errors.KafkaError) as error:
             # Once its sender has failed, aiokafka raises only what follows from that.
             sending = self._producer._sender.sender_task

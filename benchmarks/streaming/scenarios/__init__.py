@@ -39,7 +39,7 @@ SCENARIOS = {
         footprint.small_graphs,
     ),
     "backlog": Scenario("A backlog of {records:,} records", throughput.long_backlog, rounds=1),
-    "publish": Scenario("Client.publish against one worker", throughput.publishing, rounds=1),
+    "publish": Scenario("Client.publish against one worker", throughput.publishing),
     "workers": Scenario("Two workers against one", throughput.two_workers),
     "large-graph": Scenario(
         "One graph of {large_edges:,} edges", large_graph.large_graph, rounds=1

@@ -90,8 +90,9 @@ def publishing(bench: Bench) -> Trials:
         calls = in_turns(workload.batches(p, sweeps) for p in workload.partitions)
         with bench.new_topic() as topic:
             with Client(bench.cluster.address, prefix=topic, edges_topic=topic) as client:
+                client.publish(*calls[0], batch_size=SEED_BATCH)  # connects: no start is timed
                 started = time.perf_counter()
-                sent = sum(client.publish(*call, batch_size=SEED_BATCH) for call in calls)
+                sent = sum(client.publish(*call, batch_size=SEED_BATCH) for call in calls[1:])
                 client.flush()
                 published = sent / (time.perf_counter() - started)
             bench.cluster.expect_ends(topic, workload.positions_after(workload.sweeps))
