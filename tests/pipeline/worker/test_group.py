@@ -17,13 +17,17 @@ from tests.support.workers import eventually
 def test_one_worker_to_three_and_back(settings, start_restless, load, operator, tmp_path):
     with load:
         first = start_restless(session_timeout=30)
-        others = [start_restless(wait=False, session_timeout=30) for _ in range(2)]
-        eventually(lambda: all(other.recoveries() for other in others), "the homes to move")
+        # One after the other: joining together may take one rebalance or two.
+        second = start_restless(wait=False, session_timeout=30)
+        eventually(lambda: len(second.recoveries()) >= 2, "two homes to move")
+        third = start_restless(wait=False, session_timeout=30)
+        eventually(third.recoveries, "one more home to move")
+        others = [second, third]
         wait_for_progress(settings)
         assert len(operator.members()) == 3
         assert sorted(first.recoveries()) == [0, 1, 2, 3]  # those that stayed, only once
+        assert [len(other.recoveries()) for other in others] == [2, 1]
         taken = {home for other in others for home in other.recoveries()}
-        assert len(taken) == 2
 
         for remaining, other in zip((2, 1), others, strict=True):
             other.terminate()
