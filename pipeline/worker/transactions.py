@@ -105,12 +105,12 @@ class Transactions:
         try:
             async with asyncio.timeout(_TIMEOUT_SECONDS):
                 yield
-        except (AssertionError, errors.KafkaError) as error:
+        except (AssertionError, errors.IllegalOperation, errors.KafkaError) as error:
             # Once its sender has failed, aiokafka raises only what follows from that.
             sending = self._producer._sender.sender_task
             if sending.done() and sending.exception():
                 sending.result()
-            if isinstance(error, AssertionError):
+            if not isinstance(error, errors.KafkaError):
                 raise errors.IllegalStateError(str(error)) from error
             raise
 
