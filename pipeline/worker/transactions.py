@@ -51,6 +51,9 @@ class Transactions:
     async def __aexit__(self, *_: object) -> None:
         # Not `stop`, which flushes: what is unsent here belongs to a transaction given up.
         self._producer._closed = True
+        outcome = self._producer._txn_manager._transaction_waiter
+        if outcome and outcome.done() and not outcome.cancelled():
+            outcome.exception()  # or asyncio would log it later, as never retrieved
         try:
             await _give_up(self._producer._sender.close())
         finally:

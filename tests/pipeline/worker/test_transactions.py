@@ -1,4 +1,5 @@
 import asyncio
+import gc
 
 import pytest
 from aiokafka import TopicPartition, errors
@@ -10,7 +11,7 @@ from tests.support.topics import read_messages
 
 
 @pytest.mark.parametrize("with_offsets", [False, True])
-def test_a_producer_fenced_while_its_transaction_waits_says_so(settings, with_offsets):
+def test_a_producer_fenced_while_its_transaction_waits_says_so(settings, with_offsets, caplog):
     ensure_topics(settings)
     state, outbox = TopicPartition(settings.topic("state"), 0), Outbox(1000)
     outbox.add(None, b"stale", [])
@@ -25,3 +26,5 @@ def test_a_producer_fenced_while_its_transaction_waits_says_so(settings, with_of
     with pytest.raises(errors.ProducerFenced):
         asyncio.run(commit_after_a_takeover())
     assert not read_messages(settings, "state")
+    gc.collect()
+    assert "never retrieved" not in caplog.text
