@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := $(shell find coloring pipeline -name '*.py' -o -name '*.pxd')
-UNCOMPILED := tests/coloring tests/pipeline/state tests/pipeline/worker/test_batches.py \
-	$(addprefix tests/pipeline/test_,change_writer.py engine.py outbox.py routing.py shortcut.py)
+UNCOMPILED := tests/coloring tests/pipeline/state \
+	$(addprefix tests/pipeline/,engine/test_engine.py engine/test_shortcut.py records/test_change_writer.py) \
+	$(addprefix tests/pipeline/kafka/test_,fetch.py outbox.py partitioner.py)
 export DYNCOLOR_REQUIRE_COMPILED := 1
 
 .PHONY: demo test test-slow soak bench lint build clean

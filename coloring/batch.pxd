@@ -1,9 +1,9 @@
 cimport cython
 
 from coloring.editor cimport Editor
-from coloring.structures.ints cimport Ints
-from coloring.structures.machine cimport prefetch, prefetch_item
-from coloring.tally cimport (
+from coloring.native.ints cimport Ints
+from coloring.native.machine cimport prefetch, prefetch_item
+from coloring.counters cimport (
     ADD_VERTEX, COMPACT, DELETE, INSERT, PIN_VERTEX, REJECTED, REMOVE_VERTEX, UNKNOWN, UNPIN_VERTEX,
 )
 

@@ -8,16 +8,15 @@ from typing import Any
 
 import cython
 
+from coloring.counters import OPS
 from coloring.editor import Editor
 from coloring.errors import ColoringError
+from coloring.native.ints import Ints
+from coloring.native.machine import breathe
 from coloring.results import BatchResult, Rejected
-from coloring.structures.ints import Ints
-from coloring.structures.machine import breathe
-from coloring.tally import OPS
 
 if not cython.compiled:
-    from coloring.structures.machine import prefetch, prefetch_item
-    from coloring.tally import (
+    from coloring.counters import (
         ADD_VERTEX,
         COMPACT,
         DELETE,
@@ -28,6 +27,7 @@ if not cython.compiled:
         UNKNOWN,
         UNPIN_VERTEX,
     )
+    from coloring.native.machine import prefetch, prefetch_item
 
 OPERANDS = ("u, v", "u, v", "vertex", "vertex", "vertex, color", "vertex", "budget")
 PAGE = 512
@@ -106,8 +106,8 @@ class Batch:
             if ahead[at] >= 0:
                 adjacency.prefetch_head(ahead[at])
                 prefetch(self.editor.algorithm.colors.data, ahead[at])
-                if self.editor.ledger.changes is not None:
-                    prefetch(self.editor.ledger.changes.entry_of.data, ahead[at])
+                if self.editor.recorder.changes is not None:
+                    prefetch(self.editor.recorder.changes.entry_of.data, ahead[at])
         for at in range(count):
             if ahead[at] >= 0:
                 adjacency.prefetch_block(ahead[at])
@@ -143,8 +143,8 @@ class Batch:
 
     def _malformed(self, update: Any, op: int, message: str) -> None:
         self.rejected.append(Rejected(self.index, update, "malformed", message, None))
-        if self.editor.tally is not None:
-            self.editor.tally.end(op, REJECTED, 0, 0)
+        if self.editor.counters is not None:
+            self.editor.counters.end(op, REJECTED, 0, 0)
 
 
 def insert_pages(edges: Any) -> Iterator[list[Any]]:

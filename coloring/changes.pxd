@@ -1,7 +1,7 @@
 cimport cython
 
-from coloring.structures.ints cimport Ints
-from coloring.structures.machine cimport prefetch_item, prefetch_place, triple
+from coloring.native.ints cimport Ints
+from coloring.native.machine cimport prefetch_item, prefetch_place, triple
 
 
 @cython.final

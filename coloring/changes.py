@@ -6,11 +6,11 @@ from typing import Any
 
 import cython
 
+from coloring.native.ints import Ints
 from coloring.results import Change
-from coloring.structures.ints import Ints
 
 if not cython.compiled:
-    from coloring.structures.machine import prefetch_item, prefetch_place, triple
+    from coloring.native.machine import prefetch_item, prefetch_place, triple
 
 # An entry is three ints. The color 0 means that the vertex does not exist.
 NUMBER = cython.declare(cython.const[cython.Py_ssize_t], 0)

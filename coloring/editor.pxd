@@ -2,16 +2,16 @@ cimport cython
 
 from coloring.algorithms.base cimport Algorithm
 from coloring.changes cimport ChangeLog
-from coloring.effects cimport LINK, PIN, REMOVE, UNLINK, UNPIN
-from coloring.ledger cimport Ledger
+from coloring.storage.journal cimport LINK, PIN, REMOVE, UNLINK, UNPIN
+from coloring.recorder cimport Recorder
 from coloring.structures.adjacency cimport Adjacency
-from coloring.structures.ints cimport Ints
-from coloring.structures.machine cimport Done
+from coloring.native.ints cimport Ints
+from coloring.native.machine cimport Done
 from coloring.structures.text_index cimport TextIndex
 from coloring.structures.vertex_ids cimport VertexIds
-from coloring.tally cimport (
+from coloring.counters cimport (
     ADD_VERTEX, APPLIED, COMPACT, DELETE, IGNORED, INSERT, PIN_VERTEX, REJECTED, REMOVE_VERTEX,
-    UNPIN_VERTEX, Tally,
+    UNPIN_VERTEX, Counters,
 )
 
 
@@ -21,8 +21,8 @@ cdef class Editor:
     cdef readonly Algorithm algorithm
     cdef readonly TextIndex texts
     cdef Adjacency adjacency
-    cdef Ledger ledger
-    cdef Tally tally
+    cdef Recorder recorder
+    cdef Counters counters
     cdef bint busy
     cdef int max_degree, max_vertices, max_compact_budget
     cdef long long max_edges
@@ -34,7 +34,7 @@ cdef class Editor:
     cdef tuple take_changes(self)
     cdef Done perform(self, int op, object first, object second, int a, int b) except -1
     cdef inline Done _dispatch_counted(
-        self, Tally tally, int op, object first, object second, int a, int b
+        self, Counters counters, int op, object first, object second, int a, int b
     ) except -1
     cdef inline bint _dispatch(self, int op, object first, object second, int a, int b) except -1
     cdef bint _attach(self, object u, object v, int a, int b) except -1

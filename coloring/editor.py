@@ -8,17 +8,16 @@ import cython
 
 from coloring.algorithms.base import Algorithm
 from coloring.changes import ChangeLog
+from coloring.counters import Counters
 from coloring.errors import ColoringError, Refusal, shorten
+from coloring.native.ints import Ints
 from coloring.options import MAX_INT, whole_number
 from coloring.results import Change
-from coloring.structures.ints import Ints
 from coloring.structures.text_index import TextIndex
 from coloring.structures.vertex_ids import MAX_VERTICES, VertexIds
-from coloring.tally import Tally
 
 if not cython.compiled:
-    from coloring.effects import LINK, PIN, REMOVE, UNLINK, UNPIN
-    from coloring.tally import (
+    from coloring.counters import (
         ADD_VERTEX,
         APPLIED,
         COMPACT,
@@ -30,6 +29,7 @@ if not cython.compiled:
         REMOVE_VERTEX,
         UNPIN_VERTEX,
     )
+    from coloring.storage.journal import LINK, PIN, REMOVE, UNLINK, UNPIN
 
 
 class Editor:
@@ -44,8 +44,8 @@ class Editor:
         self.texts: Any = None  # a `TextIndex` of the ids, if `index_texts` was called
         self.algorithm = algorithm
         self.adjacency = algorithm.adjacency
-        self.ledger = algorithm.ledger
-        self.tally: Tally | None = None
+        self.recorder = algorithm.recorder
+        self.counters: Counters | None = None
         self.busy = False
         self.max_degree = 0
         self.max_vertices = MAX_VERTICES
@@ -75,33 +75,35 @@ class Editor:
 
     def share_changes(self, changes: ChangeLog) -> None:
         """Use one log with other graphs. Each must take its changes before the next is updated."""
-        if self.ledger.changes is not None:
+        if self.recorder.changes is not None:
             changes.entry_of.extend_to(len(self.ids.vertices))
-            self.ledger.changes = changes
+            self.recorder.changes = changes
 
     def take_changes(self) -> tuple[Change, ...]:
-        if self.ledger.changes is None or self.ledger.changes.entries.size == 0:
+        if self.recorder.changes is None or self.recorder.changes.entries.size == 0:
             return ()
-        return self.ledger.changes.take(self.ids.vertices)
+        return self.recorder.changes.take(self.ids.vertices)
 
     def perform(self, op: int, first: object, second: object, a: int, b: int) -> None:
         """`a` and `b` are -1, or the numbers of an edge's ends, which then need no ids."""
-        if self.tally is None:
+        if self.counters is None:
             self._dispatch(op, first, second, a, b)
         else:
-            self._dispatch_counted(self.tally, op, first, second, a, b)
+            self._dispatch_counted(self.counters, op, first, second, a, b)
 
     def _dispatch_counted(
-        self, tally: Tally, op: int, first: object, second: object, a: int, b: int
+        self, counters: Counters, op: int, first: object, second: object, a: int, b: int
     ) -> None:
-        stored, visible = self.ledger.stored, self.ledger.visible
+        stored, visible = self.recorder.stored, self.recorder.visible
         outcome = REJECTED
-        if tally.until_sample == 0:
-            tally.begin()
+        if counters.until_sample == 0:
+            counters.begin()
         try:
             outcome = APPLIED if self._dispatch(op, first, second, a, b) else IGNORED
         finally:
-            tally.end(op, outcome, self.ledger.stored - stored, self.ledger.visible - visible)
+            counters.end(
+                op, outcome, self.recorder.stored - stored, self.recorder.visible - visible
+            )
 
     def _dispatch(self, op: int, first: object, second: object, a: int, b: int) -> bool:
         if op in (INSERT, DELETE):
@@ -147,8 +149,8 @@ class Editor:
             edge = _edge(self.ids.vertices[a], self.ids.vertices[b])
             raise self._explain(refusal, edge) from None
         self.note_degrees(a, b)
-        if self.ledger.journal is not None:
-            self.ledger.journal.write_pair(LINK, a, b)
+        if self.recorder.journal is not None:
+            self.recorder.journal.write_pair(LINK, a, b)
         return True
 
     def _delete(self, a: int, b: int) -> bool:
@@ -156,8 +158,8 @@ class Editor:
         if a < 0 or b < 0 or not self.adjacency.has_edge(a, b):
             return False
         self.algorithm.unlink(a, b)
-        if self.ledger.journal is not None:
-            self.ledger.journal.write_pair(UNLINK, a, b)
+        if self.recorder.journal is not None:
+            self.recorder.journal.write_pair(UNLINK, a, b)
         self.algorithm.after_delete(a, b)
         return True
 
@@ -173,11 +175,11 @@ class Editor:
         self._require_deletes()
         if v < 0:
             return False
-        if self.ledger.changes is not None:
-            self.ledger.changes.note_removed(v, self.ids.vertices[v], self.algorithm.color(v))
+        if self.recorder.changes is not None:
+            self.recorder.changes.note_removed(v, self.ids.vertices[v], self.algorithm.color(v))
         neighbors = self.destroy(v)
-        if self.ledger.journal is not None:
-            self.ledger.journal.write(REMOVE, v)
+        if self.recorder.journal is not None:
+            self.recorder.journal.write(REMOVE, v)
         for index in range(neighbors.size):
             self.algorithm.after_delete(-1, neighbors.data[index])
         return True
@@ -197,8 +199,8 @@ class Editor:
             subject = f"pinning {shorten(str(vertex))} to color {wanted}"
             raise self._explain(refusal, subject) from None
         self.algorithm.set_pinned(v, True)
-        if self.ledger.journal is not None:
-            self.ledger.journal.write(PIN, v)
+        if self.recorder.journal is not None:
+            self.recorder.journal.write(PIN, v)
         return True
 
     def _unpin(self, vertex: object) -> bool:
@@ -210,8 +212,8 @@ class Editor:
         if v < 0 or not self.algorithm.is_pinned(v):
             return False
         self.algorithm.set_pinned(v, False)
-        if self.ledger.journal is not None:
-            self.ledger.journal.write(UNPIN, v)
+        if self.recorder.journal is not None:
+            self.recorder.journal.write(UNPIN, v)
         return True
 
     def _compact(self, budget: object) -> bool:
@@ -237,11 +239,11 @@ class Editor:
 
     def _add(self, vertex: object) -> int:
         v = self.ids.next_number()
-        if self.ledger.changes is not None:
-            self.ledger.changes.note_added(v, vertex)
+        if self.recorder.changes is not None:
+            self.recorder.changes.note_added(v, vertex)
         self.create(v, vertex)
-        if self.ledger.journal is not None:
-            self.ledger.journal.add_vertex(v, vertex, 1)
+        if self.recorder.journal is not None:
+            self.recorder.journal.add_vertex(v, vertex, 1)
         return v
 
     def create(self, v: int, vertex: object) -> None:
@@ -250,7 +252,7 @@ class Editor:
             self.texts.add(vertex, v)
         self.adjacency.add_vertex(v)
         self.algorithm.add_vertex(v)
-        self.ledger.resize_class(1, 1)
+        self.recorder.resize_class(1, 1)
 
     def destroy(self, v: int) -> Ints:
         """Remove a vertex and its edges. Returns its neighbors, in rising order."""
@@ -259,7 +261,7 @@ class Editor:
         neighbors.sort()
         for index in range(neighbors.size):
             self.algorithm.unlink(v, neighbors.data[index])
-        self.ledger.resize_class(self.algorithm.color(v), -1)
+        self.recorder.resize_class(self.algorithm.color(v), -1)
         self.algorithm.remove_vertex(v)
         if self.texts is not None:
             self.texts.remove(self.ids.vertices[v], v)

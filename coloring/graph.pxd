@@ -1,10 +1,10 @@
 from coloring.algorithms.base cimport Algorithm
 from coloring.batch cimport Batch
 from coloring.editor cimport Editor
-from coloring.effects cimport Journal
-from coloring.structures.ints cimport Ints
-from coloring.tally cimport (
-    ADD_VERTEX, COMPACT, DELETE, INSERT, PIN_VERTEX, REMOVE_VERTEX, UNPIN_VERTEX, Tally,
+from coloring.storage.journal cimport Journal
+from coloring.native.ints cimport Ints
+from coloring.counters cimport (
+    ADD_VERTEX, COMPACT, DELETE, INSERT, PIN_VERTEX, REMOVE_VERTEX, UNPIN_VERTEX, Counters,
 )
 
 

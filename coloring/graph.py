@@ -11,20 +11,20 @@ import cython
 
 from coloring.algorithms import BY_NAME
 from coloring.batch import Batch, insert_pages
+from coloring.counters import Counters
 from coloring.editor import Editor
-from coloring.effects import Effects, Journal
 from coloring.errors import ColoringError
-from coloring.ledger import Ledger
+from coloring.native.ints import Ints
 from coloring.options import DEFAULT_COMPACT_BUDGET, MAX_INT, checked_options
-from coloring.restore import Replay, snapshot
+from coloring.recorder import Recorder
 from coloring.results import BatchResult, Change
-from coloring.structures.ints import Ints
+from coloring.storage.journal import Effects, Journal
+from coloring.storage.restore import Replay, snapshot
 from coloring.structures.vertex_ids import MAX_VERTICES, UNUSED
-from coloring.tally import Tally
 from coloring.view import View
 
 if not cython.compiled:
-    from coloring.tally import (
+    from coloring.counters import (
         ADD_VERTEX,
         COMPACT,
         DELETE,
@@ -64,8 +64,8 @@ class Graph:
         chosen = checked_options(algorithm, kind.OPTIONS, options)
         self._algorithm = algorithm
         self._options = chosen.copy() if chosen else None
-        ledger = Ledger(chosen.pop("emit_changes", True))
-        self._editor = Editor(kind(ledger, **chosen))
+        recorder = Recorder(chosen.pop("emit_changes", True))
+        self._editor = Editor(kind(recorder, **chosen))
 
     def insert(self, u: Hashable, v: Hashable) -> tuple[Change, ...]:
         """Add an edge, and its ends if they are new. A present edge does nothing."""
@@ -165,7 +165,7 @@ class Graph:
     @property
     def num_colors(self) -> int:
         """How many colors are in use. They need not be the first ones."""
-        return self._editor.ledger.num_colors
+        return self._editor.recorder.num_colors
 
     @property
     def max_degree(self) -> int:
@@ -175,12 +175,12 @@ class Graph:
     @property
     def stored_recolorings(self) -> int:
         """How many colors the algorithm has rewritten. An implicit flip of a component is one."""
-        return self._editor.ledger.stored
+        return self._editor.recorder.stored
 
     @property
     def visible_recolorings(self) -> int:
         """How often a vertex has changed color in an update. A new vertex starts from color 1."""
-        return self._editor.ledger.visible
+        return self._editor.recorder.visible
 
     def color(self, vertex: Hashable) -> int:
         """The color of a vertex, from 1. KeyError if there is no such vertex."""
@@ -192,7 +192,7 @@ class Graph:
 
     def color_counts(self) -> dict[int, int]:
         """How many vertices have each color in use, by rising color."""
-        return self._editor.ledger.color_counts()
+        return self._editor.recorder.color_counts()
 
     def pins(self) -> dict[Any, int]:
         """A new dict of every pinned vertex's color. O(n)."""
@@ -258,20 +258,20 @@ class Graph:
         Graph.__init__(self, algorithm, **options)
         for piece in pieces:
             self._replay(piece)
-        self._editor.ledger.stored, self._editor.ledger.visible = recolorings
+        self._editor.recorder.stored, self._editor.recorder.visible = recolorings
         for name, value in of_subclass.items():
             setattr(self, name, value)
 
     # The rest is for the worker and the tests.
 
     @property
-    def _tally(self) -> Tally | None:
+    def _counters(self) -> Counters | None:
         """Where updates are counted, if anywhere."""
-        return self._editor.tally
+        return self._editor.counters
 
-    @_tally.setter
-    def _tally(self, tally: Tally | None) -> None:
-        self._editor.tally = tally
+    @_counters.setter
+    def _counters(self, counters: Counters | None) -> None:
+        self._editor.counters = counters
 
     def _set_limits(
         self,
@@ -291,12 +291,12 @@ class Graph:
 
     def _record(self) -> None:
         """Keep the effects of all updates from now on, for `_take_effects`."""
-        if self._editor.ledger.journal is None:
-            self._editor.ledger.journal = Journal()
+        if self._editor.recorder.journal is None:
+            self._editor.recorder.journal = Journal()
 
     def _take_effects(self) -> Effects | None:
         """What happened since the last take, or None if nothing did."""
-        journal = self._editor.ledger.journal
+        journal = self._editor.recorder.journal
         return None if journal is None else journal.take()
 
     def _snapshot(self, chunk_ops: int) -> Iterator[Effects]:

@@ -1,10 +1,10 @@
 from coloring.algorithms.general cimport General
 from coloring.editor cimport Editor
-from coloring.effects cimport Journal
-from coloring.ledger cimport Ledger
+from coloring.storage.journal cimport Journal
+from coloring.recorder cimport Recorder
 from coloring.structures.adjacency cimport Adjacency
-from coloring.structures.ints cimport Ints
-from coloring.structures.machine cimport prefetch_bytes
+from coloring.native.ints cimport Ints
+from coloring.native.machine cimport prefetch_bytes
 from coloring.structures.text_index cimport TextIndex
 from coloring.structures.vertex_ids cimport VertexIds
 

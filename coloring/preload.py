@@ -9,15 +9,15 @@ from cython import cast, p_void, sizeof
 
 from coloring.algorithms.general import General
 from coloring.editor import Editor
-from coloring.effects import Journal
-from coloring.ledger import Ledger
+from coloring.native.ints import Ints
+from coloring.recorder import Recorder
+from coloring.storage.journal import Journal
 from coloring.structures.adjacency import Adjacency
-from coloring.structures.ints import Ints
 from coloring.structures.text_index import TextIndex
 from coloring.structures.vertex_ids import VertexIds
 
 if not cython.compiled:
-    from coloring.structures.machine import prefetch_bytes
+    from coloring.native.machine import prefetch_bytes
 
 DEPTHS = 3
 
@@ -33,20 +33,20 @@ def preload(editor: Editor, depth: int) -> None:
         prefetch_bytes(cast(p_void, editor.texts), sizeof(TextIndex))
         prefetch_bytes(cast(p_void, editor.ids), sizeof(VertexIds))
         prefetch_bytes(cast(p_void, editor.adjacency), sizeof(Adjacency))
-        prefetch_bytes(cast(p_void, editor.ledger), sizeof(Ledger))
+        prefetch_bytes(cast(p_void, editor.recorder), sizeof(Recorder))
         prefetch_bytes(cast(p_void, editor.algorithm), sizeof(General))
     elif depth == 1:
         prefetch_bytes(cast(p_void, editor.texts.slots), sizeof(Ints))
         prefetch_bytes(cast(p_void, editor.ids.vertices), 32)
         prefetch_bytes(cast(p_void, editor.adjacency.heads), sizeof(Ints))
         prefetch_bytes(cast(p_void, editor.adjacency.pool), sizeof(Ints))
-        prefetch_bytes(cast(p_void, editor.ledger.journal), sizeof(Journal))
-        prefetch_bytes(cast(p_void, editor.ledger.class_sizes), sizeof(Ints))
+        prefetch_bytes(cast(p_void, editor.recorder.journal), sizeof(Journal))
+        prefetch_bytes(cast(p_void, editor.recorder.class_sizes), sizeof(Ints))
         prefetch_bytes(cast(p_void, editor.algorithm.colors), sizeof(Ints))
     else:
-        prefetch_bytes(editor.ledger.class_sizes.data, 1)
-        if editor.ledger.journal is not None:
-            prefetch_bytes(editor.ledger.journal.data, 32)
+        prefetch_bytes(editor.recorder.class_sizes.data, 1)
+        if editor.recorder.journal is not None:
+            prefetch_bytes(editor.recorder.journal.data, 32)
 
 
 def preload_journal(editor: Any, depth: int) -> None:
@@ -56,8 +56,8 @@ def preload_journal(editor: Any, depth: int) -> None:
     if depth == 0:
         prefetch_bytes(cast(p_void, editor.ids), sizeof(VertexIds))
         prefetch_bytes(cast(p_void, editor.adjacency), sizeof(Adjacency))
-        prefetch_bytes(cast(p_void, editor.ledger), sizeof(Ledger))
+        prefetch_bytes(cast(p_void, editor.recorder), sizeof(Recorder))
     elif depth == 1:
-        prefetch_bytes(cast(p_void, editor.ledger.journal), sizeof(Journal))
+        prefetch_bytes(cast(p_void, editor.recorder.journal), sizeof(Journal))
     else:
-        prefetch_bytes(editor.ledger.journal.data, 1)
+        prefetch_bytes(editor.recorder.journal.data, 1)

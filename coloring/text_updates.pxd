@@ -2,9 +2,9 @@ cimport cython
 
 from coloring.editor cimport Editor
 from coloring.preload cimport DEPTHS, preload
-from coloring.structures.ints cimport Ints
-from coloring.structures.machine cimport Done, prefetch, prefetch_item, prefetch_place, put_long
-from coloring.structures.text cimport Text, spells, text_key
+from coloring.native.ints cimport Ints
+from coloring.native.machine cimport Done, prefetch, prefetch_item, prefetch_place, put_long
+from coloring.native.text cimport Text, spells, text_key
 
 
 @cython.final

@@ -8,13 +8,13 @@ import cython
 
 from coloring.editor import Editor
 from coloring.errors import ColoringError
-from coloring.structures.ints import Ints
-from coloring.structures.machine import breathe
+from coloring.native.ints import Ints
+from coloring.native.machine import breathe
 
 if not cython.compiled:
+    from coloring.native.machine import prefetch, prefetch_item, prefetch_place, put_long
+    from coloring.native.text import spells, text_key
     from coloring.preload import DEPTHS, preload
-    from coloring.structures.machine import prefetch, prefetch_item, prefetch_place, put_long
-    from coloring.structures.text import spells, text_key
 
 # So many updates are performed while one fetch from memory is under way.
 LAG = cython.declare(cython.const[cython.Py_ssize_t], 4)

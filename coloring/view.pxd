@@ -2,7 +2,7 @@ cimport cython
 
 from coloring.editor cimport Editor
 from coloring.structures.adjacency cimport Adjacency
-from coloring.structures.ints cimport Ints
+from coloring.native.ints cimport Ints
 
 
 @cython.final

@@ -8,8 +8,8 @@ from typing import Any
 import cython
 
 from coloring.editor import Editor
+from coloring.native.ints import Ints
 from coloring.structures.adjacency import Adjacency
-from coloring.structures.ints import Ints
 from coloring.structures.vertex_ids import UNUSED
 
 

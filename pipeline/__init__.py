@@ -15,7 +15,7 @@ from pipeline.errors import (
 
 if TYPE_CHECKING:
     from pipeline.client import Client, LiveColors, Subscription
-    from pipeline.events import ChangeRecord, ColorChange, RejectRecord, Source
+    from pipeline.records.events import ChangeRecord, ColorChange, RejectRecord, Source
 
 __all__ = [
     "BrokerError",
@@ -39,10 +39,10 @@ _MODULES = {
     "Client": "client",
     "LiveColors": "client",
     "Subscription": "client",
-    "ChangeRecord": "events",
-    "ColorChange": "events",
-    "RejectRecord": "events",
-    "Source": "events",
+    "ChangeRecord": "records.events",
+    "ColorChange": "records.events",
+    "RejectRecord": "records.events",
+    "Source": "records.events",
 }
 
 

@@ -16,8 +16,8 @@ from pathlib import Path
 import click
 
 from pipeline.broker import LocalBroker
+from pipeline.kafka.topics import ensure_topics
 from pipeline.settings import Settings
-from pipeline.topics import ensure_topics
 from tests.support.kafka_fixtures import QUICK_JVM
 from tests.support.load import (
     RESTLESS,

@@ -25,7 +25,7 @@ from benchmarks.streaming.systems import BUILD, DYNCOLOR, ROOT, STREAMS_TUNED
 from benchmarks.streaming.targets import targets_table
 from benchmarks.streaming.workload import PARTITIONS
 from pipeline.broker import LocalBroker
-from pipeline.build_info import MODE
+from pipeline.engine.build_info import MODE
 
 _BROKER_PROPERTIES = {
     # Two workers that start together mostly join together, which saves a rebalance.

@@ -1,12 +1,12 @@
-from coloring.ledger cimport Ledger
+from coloring.recorder cimport Recorder
 from coloring.structures.adjacency cimport Adjacency
-from coloring.structures.ints cimport Ints
-from coloring.structures.machine cimport Done
+from coloring.native.ints cimport Ints
+from coloring.native.machine cimport Done
 
 
 cdef class Algorithm:
     cdef readonly Adjacency adjacency
-    cdef readonly Ledger ledger
+    cdef readonly Recorder recorder
     cdef Ints colors
     cdef bint explicit, deletes
     cdef int max_budget

@@ -5,9 +5,9 @@ from __future__ import annotations
 import cython  # noqa: F401
 
 from coloring.errors import Refusal
-from coloring.ledger import Ledger
+from coloring.native.ints import Ints
+from coloring.recorder import Recorder
 from coloring.structures.adjacency import Adjacency
-from coloring.structures.ints import Ints
 
 COMMON_OPTIONS: tuple[str, ...] = ("emit_changes",)
 NEEDS_GENERAL = "needs the algorithm general or sparse"
@@ -17,7 +17,7 @@ class Algorithm:
     """A coloring of a graph whose vertices are dense numbers.
 
     The caller has dealt with ids, limits, self-loops and repeats: the vertices exist, an edge to
-    add is absent and one to remove is present. Each change of color is reported to `ledger`.
+    add is absent and one to remove is present. Each change of color is reported to `recorder`.
 
     `insert`, `after_delete`, `pin` and `compact` *decide* colors. A decision must follow from the
     edges, colors, pins and vertex numbers alone, since a restored graph has nothing else: it is
@@ -28,8 +28,8 @@ class Algorithm:
     # All options but the common ones are keyword arguments of the constructor.
     OPTIONS = COMMON_OPTIONS
 
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger = ledger
+    def __init__(self, recorder: Recorder) -> None:
+        self.recorder = recorder
         self.adjacency = Adjacency()
         self.explicit = True  # if not, `colors` need not hold the visible colors
         self.colors = Ints()
@@ -71,7 +71,7 @@ class Algorithm:
 
     def set_color(self, v: int, color: int) -> None:
         """Give `v` another color. A snapshot does so before `v` has edges."""
-        self.ledger.recolored(v, self.colors.data[v], color)
+        self.recorder.recolored(v, self.colors.data[v], color)
         self.colors.data[v] = color
 
     def flip(self, v: int) -> None:

@@ -2,9 +2,9 @@ cimport cython
 
 from coloring.algorithms.two_coloring cimport TwoColoring
 from coloring.structures.connectivity cimport Connectivity
-from coloring.structures.ints cimport Ints
+from coloring.native.ints cimport Ints
 from coloring.structures.link_cut cimport LinkCutTrees
-from coloring.structures.machine cimport fill
+from coloring.native.machine cimport fill
 
 
 @cython.final

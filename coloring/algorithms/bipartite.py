@@ -5,13 +5,13 @@ from __future__ import annotations
 import cython
 
 from coloring.algorithms.two_coloring import TwoColoring
-from coloring.ledger import Ledger
+from coloring.native.ints import Ints
+from coloring.recorder import Recorder
 from coloring.structures.connectivity import Connectivity
-from coloring.structures.ints import Ints
 from coloring.structures.link_cut import LinkCutTrees
 
 if not cython.compiled:
-    from coloring.structures.machine import fill
+    from coloring.native.machine import fill
 
 
 class Bipartite(TwoColoring):
@@ -22,8 +22,8 @@ class Bipartite(TwoColoring):
     listed, and while a snapshot is replayed.
     """
 
-    def __init__(self, ledger: Ledger) -> None:
-        TwoColoring.__init__(self, ledger)
+    def __init__(self, recorder: Recorder) -> None:
+        TwoColoring.__init__(self, recorder)
         self.explicit = False
         self.components = Connectivity()
         self.sides = LinkCutTrees()

@@ -1,7 +1,7 @@
 cimport cython
 
 from coloring.algorithms.bipartite_implicit cimport BipartiteImplicit
-from coloring.structures.ints cimport Ints
+from coloring.native.ints cimport Ints
 
 
 @cython.final

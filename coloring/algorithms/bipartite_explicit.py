@@ -5,8 +5,8 @@ from __future__ import annotations
 import cython  # noqa: F401
 
 from coloring.algorithms.bipartite_implicit import BipartiteImplicit
-from coloring.ledger import Ledger
-from coloring.structures.ints import Ints
+from coloring.native.ints import Ints
+from coloring.recorder import Recorder
 
 
 class BipartiteExplicit(BipartiteImplicit):
@@ -15,8 +15,8 @@ class BipartiteExplicit(BipartiteImplicit):
     A vertex is rewritten only as its component at least doubles: log₂ n times at most.
     """
 
-    def __init__(self, ledger: Ledger) -> None:
-        BipartiteImplicit.__init__(self, ledger)
+    def __init__(self, recorder: Recorder) -> None:
+        BipartiteImplicit.__init__(self, recorder)
         self.explicit = True
         self.colors = Ints()
 

@@ -1,5 +1,5 @@
 from coloring.algorithms.two_coloring cimport TwoColoring
-from coloring.structures.ints cimport Ints
+from coloring.native.ints cimport Ints
 from coloring.structures.union_find cimport UnionFind
 
 

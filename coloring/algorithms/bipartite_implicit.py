@@ -5,16 +5,16 @@ from __future__ import annotations
 import cython  # noqa: F401
 
 from coloring.algorithms.two_coloring import TwoColoring
-from coloring.ledger import Ledger
-from coloring.structures.ints import Ints
+from coloring.native.ints import Ints
+from coloring.recorder import Recorder
 from coloring.structures.union_find import UnionFind
 
 
 class BipartiteImplicit(TwoColoring):
     """A color is a side in a union-find, so a flip changes one bit of the root."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        TwoColoring.__init__(self, ledger)
+    def __init__(self, recorder: Recorder) -> None:
+        TwoColoring.__init__(self, recorder)
         self.deletes = False
         self.explicit = False
         self.sets = UnionFind()

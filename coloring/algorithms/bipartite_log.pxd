@@ -2,7 +2,7 @@ cimport cython
 
 from coloring.algorithms.base cimport Algorithm
 from coloring.algorithms.odd_cycle cimport CycleSearch
-from coloring.structures.ints cimport Ints
+from coloring.native.ints cimport Ints
 from coloring.structures.union_find cimport UnionFind
 
 

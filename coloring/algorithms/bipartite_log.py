@@ -6,8 +6,8 @@ import cython
 
 from coloring.algorithms.base import Algorithm
 from coloring.algorithms.odd_cycle import CycleSearch
-from coloring.ledger import Ledger
-from coloring.structures.ints import Ints
+from coloring.native.ints import Ints
+from coloring.recorder import Recorder
 from coloring.structures.union_find import UnionFind
 
 # The paper's bound for the largest graph. Only a damaged stream passes it.
@@ -26,8 +26,8 @@ class BipartiteLog(Algorithm):
     raise the lower one. So there are at most 1 + log₂ n colors, within the paper's 1 + 2 log₂ n.
     """
 
-    def __init__(self, ledger: Ledger) -> None:
-        Algorithm.__init__(self, ledger)
+    def __init__(self, recorder: Recorder) -> None:
+        Algorithm.__init__(self, recorder)
         self.deletes = False
         self.sets = UnionFind()
         self.tops = Ints()  # by part; 0 for an empty one

@@ -7,9 +7,9 @@ from collections import Counter
 import cython  # noqa: F401
 
 from coloring.algorithms.search import Search
+from coloring.native.ints import Ints
+from coloring.native.machine import breathe
 from coloring.structures.adjacency import Adjacency
-from coloring.structures.ints import Ints
-from coloring.structures.machine import breathe
 
 
 class Compaction:

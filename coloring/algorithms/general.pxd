@@ -2,8 +2,8 @@ cimport cython
 
 from coloring.algorithms.smallest_free cimport SmallestFree
 from coloring.structures.color_counts cimport ColorCounts
-from coloring.structures.ints cimport Ints
-from coloring.structures.machine cimport Done
+from coloring.native.ints cimport Ints
+from coloring.native.machine cimport Done
 
 
 @cython.final

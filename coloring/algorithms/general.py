@@ -7,9 +7,9 @@ from typing import Any
 import cython
 
 from coloring.algorithms.smallest_free import SmallestFree
-from coloring.ledger import Ledger
+from coloring.native.ints import Ints
+from coloring.recorder import Recorder
 from coloring.structures.color_counts import ColorCounts
-from coloring.structures.ints import Ints
 
 
 class General(SmallestFree):
@@ -21,8 +21,8 @@ class General(SmallestFree):
     are dropped whenever another is added, so there are O(√m) high vertices, and a rise costs O(1).
     """
 
-    def __init__(self, ledger: Ledger, **options: Any) -> None:
-        SmallestFree.__init__(self, ledger, **options)
+    def __init__(self, recorder: Recorder, **options: Any) -> None:
+        SmallestFree.__init__(self, recorder, **options)
         self.threshold = 32  # below this, a scan is quicker than keeping counts
 
     def link(self, u: int, v: int) -> None:
@@ -40,7 +40,7 @@ class General(SmallestFree):
     @cython.locals(counts=ColorCounts)
     def set_color(self, v: int, color: int) -> None:
         previous = self.colors.data[v]
-        self.ledger.recolored(v, previous, color)
+        self.recorder.recolored(v, previous, color)
         self.colors.data[v] = color
         if self.num_tables == 0:
             return

@@ -1,7 +1,7 @@
 cimport cython
 
 from coloring.structures.adjacency cimport Adjacency
-from coloring.structures.ints cimport Ints
+from coloring.native.ints cimport Ints
 
 
 @cython.final

@@ -5,8 +5,8 @@ from __future__ import annotations
 import cython
 
 from coloring.errors import Refusal
+from coloring.native.ints import Ints
 from coloring.structures.adjacency import Adjacency
-from coloring.structures.ints import Ints
 
 # A visit is two ints. The tag is 0 for a vertex not reached, and otherwise 1 + its distance from
 # the wave's start, negated in the wave from v.

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import cython
 
+from coloring.native.ints import Ints
+from coloring.native.machine import breathe
 from coloring.structures.adjacency import Adjacency
-from coloring.structures.ints import Ints
-from coloring.structures.machine import breathe
 
 # A vertex's mark is two ints: its weight once it is met, and 1 + its record's index if it has one.
 MARK = cython.declare(cython.const[cython.Py_ssize_t], 2)
@@ -197,7 +197,7 @@ class Search:
                 count += 1
         evicted.resize(count)
         evicted.sort()
-        tenure = 2 + 6 * min(self.uncolored.size + count, 100) // 10
+        ownership = 2 + 6 * min(self.uncolored.size + count, 100) // 10
         for at in range(count):
             w = evicted.data[at]
             self.uncolor(w)
@@ -205,7 +205,7 @@ class Search:
             self.records.data[record + EVICTIONS] += 1
             ban = record + BANS + 2 * (self.records.data[record + EVICTIONS] % 4)
             self.records.data[ban] = color
-            self.records.data[ban + 1] = min(self.moves + tenure + self._below(10), 0x7FFFFFFF)
+            self.records.data[ban + 1] = min(self.moves + ownership + self._below(10), 0x7FFFFFFF)
 
     def _meet(self, v: int) -> int:
         if self.marks.data[MARK * v] == 0:

@@ -4,7 +4,7 @@ from coloring.algorithms.base cimport Algorithm
 from coloring.algorithms.compaction cimport Compaction
 from coloring.algorithms.search cimport Search
 from coloring.structures.color_counts cimport ColorCounts
-from coloring.structures.ints cimport Ints
+from coloring.native.ints cimport Ints
 
 
 cdef class SmallestFree(Algorithm):

@@ -8,10 +8,10 @@ from coloring.algorithms.base import COMMON_OPTIONS, Algorithm
 from coloring.algorithms.compaction import Compaction
 from coloring.algorithms.search import Search
 from coloring.errors import Refusal
-from coloring.ledger import Ledger
+from coloring.native.ints import Ints
 from coloring.options import MAX_INT
+from coloring.recorder import Recorder
 from coloring.structures.color_counts import ColorCounts
-from coloring.structures.ints import Ints
 
 
 class SmallestFree(Algorithm):
@@ -28,12 +28,12 @@ class SmallestFree(Algorithm):
 
     def __init__(
         self,
-        ledger: Ledger,
+        recorder: Recorder,
         lower_on_delete: bool = False,
         budget: int = 0,
         max_colors: int = MAX_INT,
     ) -> None:
-        Algorithm.__init__(self, ledger)
+        Algorithm.__init__(self, recorder)
         self.lower_on_delete = lower_on_delete
         self.budget = budget
         self.max_colors = max_colors
@@ -131,7 +131,7 @@ class SmallestFree(Algorithm):
             self.num_pins += 1 if pinned else -1
 
     def compact(self, budget: int) -> bool:
-        sizes = self.ledger.color_counts()
+        sizes = self.recorder.color_counts()
         compaction = Compaction(self.adjacency, self.colors, self.pinned, self.search_marks, sizes)
         plan = compaction.plan(budget)
         self._carry_out(plan)
@@ -144,11 +144,11 @@ class SmallestFree(Algorithm):
         """Whether to take this free color with no search."""
         if color > self.max_colors:
             return False
-        return self._moves() == 0 or self.ledger.class_size(color) > 0
+        return self._moves() == 0 or self.recorder.class_size(color) > 0
 
     def _plan_for_edge(self, u: int, v: int, free: int) -> Ints:
         """Recolorings, as (vertex, color), that part the ends. `free` is the last resort of `v`."""
-        if self._moves() and self.ledger.num_colors > 1:
+        if self._moves() and self.recorder.num_colors > 1:
             search = Search(self.adjacency, self.colors, self.pinned, self.search_marks)
             shared = self.colors.data[v]
             try:
@@ -192,7 +192,7 @@ class SmallestFree(Algorithm):
 
     def _run(self, search: Search, moves: int, v: int) -> bool:
         in_use = Ints()
-        self.ledger.list_colors(in_use)
+        self.recorder.list_colors(in_use)
         return search.run(in_use, moves, 1_000_003 * self.adjacency.num_arcs + v)
 
     def _carry_out(self, plan: Ints) -> None:

@@ -2,7 +2,7 @@ cimport cython
 
 from coloring.algorithms.smallest_free cimport SmallestFree
 from coloring.structures.color_counts cimport ColorCounts
-from coloring.structures.ints cimport Ints
+from coloring.native.ints cimport Ints
 from coloring.structures.orientation cimport Orientation
 
 

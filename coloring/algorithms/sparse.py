@@ -7,9 +7,9 @@ from typing import Any
 import cython  # noqa: F401
 
 from coloring.algorithms.smallest_free import SmallestFree
-from coloring.ledger import Ledger
+from coloring.native.ints import Ints
+from coloring.recorder import Recorder
 from coloring.structures.color_counts import ColorCounts
-from coloring.structures.ints import Ints
 from coloring.structures.orientation import Orientation
 
 
@@ -20,8 +20,8 @@ class Sparse(SmallestFree):
     and tells those when its own changes. Below a constant degree it keeps no counts and scans.
     """
 
-    def __init__(self, ledger: Ledger, **options: Any) -> None:
-        SmallestFree.__init__(self, ledger, **options)
+    def __init__(self, recorder: Recorder, **options: Any) -> None:
+        SmallestFree.__init__(self, recorder, **options)
         self.orientation = Orientation()
         self.threshold = 32
         self.heads = Ints()

@@ -1,6 +1,6 @@
 from coloring.algorithms.base cimport Algorithm
 from coloring.algorithms.odd_cycle cimport CycleSearch
-from coloring.structures.ints cimport Ints
+from coloring.native.ints cimport Ints
 
 
 cdef class TwoColoring(Algorithm):

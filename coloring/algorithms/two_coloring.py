@@ -6,8 +6,8 @@ import cython
 
 from coloring.algorithms.base import Algorithm
 from coloring.algorithms.odd_cycle import CycleSearch
-from coloring.ledger import Ledger
-from coloring.structures.ints import Ints
+from coloring.native.ints import Ints
+from coloring.recorder import Recorder
 
 
 class TwoColoring(Algorithm):
@@ -16,8 +16,8 @@ class TwoColoring(Algorithm):
     Subclasses keep the components, and say how a flip is stored.
     """
 
-    def __init__(self, ledger: Ledger) -> None:
-        Algorithm.__init__(self, ledger)
+    def __init__(self, recorder: Recorder) -> None:
+        Algorithm.__init__(self, recorder)
         self.cycles = CycleSearch(self.adjacency)
 
     def insert(self, u: int, v: int) -> None:
@@ -32,14 +32,14 @@ class TwoColoring(Algorithm):
         twos = self.count_twos(v)
         ones = self.component_size(v) - twos
         members = None
-        if self.ledger.changes is not None:
+        if self.recorder.changes is not None:
             members = Ints()
             self.list_component(v, members)
             members.sort()
             for index in range(members.size):
                 previous = self.color(members.data[index])
-                self.ledger.changes.note(members.data[index], previous, 3 - previous)
-        self.ledger.flipped(v, ones, twos, self.swap_colors(v, members))
+                self.recorder.changes.note(members.data[index], previous, 3 - previous)
+        self.recorder.flipped(v, ones, twos, self.swap_colors(v, members))
 
     def set_color(self, v: int, color: int) -> None:
         if color > 2 or self.adjacency.degree(v):

@@ -1,7 +1,1 @@
-"""Data structures on dense integers, each usable and tested alone.
-
-A compiled module is a `.py` file of ordinary Python and a `.pxd` file that gives the C types of
-its fields and methods. Annotations are for mypy alone. The types of locals are inferred; where one
-comes from a Python object, such as a list's item, name it with `@cython.locals`. A sum with a bool
-in it becomes a Python int. All storage is `Ints`.
-"""
+"""Data structures on dense integers, one a module, each usable and tested alone."""

@@ -1,7 +1,7 @@
 cimport cython
 
-from coloring.structures.ints cimport Ints
-from coloring.structures.machine cimport Done, copy_range, fill, index_in, prefetch, scatter
+from coloring.native.ints cimport Ints
+from coloring.native.machine cimport Done, copy_range, fill, index_in, prefetch, scatter
 
 
 @cython.final

@@ -6,10 +6,10 @@ from typing import Any
 
 import cython
 
-from coloring.structures.ints import Ints
+from coloring.native.ints import Ints
 
 if not cython.compiled:
-    from coloring.structures.machine import copy_range, fill, index_in, prefetch, scatter
+    from coloring.native.machine import copy_range, fill, index_in, prefetch, scatter
 
 # A vertex's head is four ints, of which these are used. Blocks start at multiples of four.
 QUARTER_START = cython.declare(cython.const[cython.Py_ssize_t], 0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cython
 
-from coloring.structures.ints import Ints
+from coloring.native.ints import Ints
 
 FAN_OUT = cython.declare(cython.const[cython.int], 16)
 

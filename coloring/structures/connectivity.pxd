@@ -2,7 +2,7 @@ cimport cython
 
 from coloring.structures.edge_ids cimport EdgeIds
 from coloring.structures.euler_tours cimport NODE, EulerTours
-from coloring.structures.ints cimport Ints
+from coloring.native.ints cimport Ints
 
 
 @cython.final

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import cython
 
+from coloring.native.ints import Ints
 from coloring.structures.edge_ids import EdgeIds
 from coloring.structures.euler_tours import EulerTours
-from coloring.structures.ints import Ints
 
 if not cython.compiled:
     from coloring.structures.euler_tours import NODE

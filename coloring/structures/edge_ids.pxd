@@ -1,7 +1,7 @@
 cimport cython
 
-from coloring.structures.ints cimport Ints
-from coloring.structures.machine cimport scatter
+from coloring.native.ints cimport Ints
+from coloring.native.machine cimport scatter
 
 
 @cython.final

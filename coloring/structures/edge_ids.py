@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import cython
 
-from coloring.structures.ints import Ints
+from coloring.native.ints import Ints
 
 if not cython.compiled:
-    from coloring.structures.machine import scatter
+    from coloring.native.machine import scatter
 
 # A record is three ints: the lower end, the higher end, and the next in its bucket or free list.
 NEXT = cython.declare(cython.const[cython.Py_ssize_t], 2)

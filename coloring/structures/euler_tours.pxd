@@ -1,6 +1,6 @@
 cimport cython
 
-from coloring.structures.ints cimport Ints
+from coloring.native.ints cimport Ints
 
 cdef enum:
     LEFT, RIGHT, PARENT, SIZE, MARKED, MARKED_1, MARKS, LABEL, NODE

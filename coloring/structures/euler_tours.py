@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cython
 
-from coloring.structures.ints import Ints
+from coloring.native.ints import Ints
 
 # A node is eight ints, and is named by where they start. Node 0 stands for none.
 #

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import cython
 
-from coloring.structures.ints import Ints
+from coloring.native.ints import Ints
 
 # A node is eight ints, and is named by where they start. Node 0 stands for none, and its length and
 # balance are 0. A splay tree holds one path of a tree, with the vertex nearest the root leftmost.

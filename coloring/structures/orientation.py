@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import cython  # noqa: F401
 
+from coloring.native.ints import Ints
 from coloring.structures.adjacency import Adjacency
-from coloring.structures.ints import Ints
 
 
 class Orientation:

@@ -1,9 +1,9 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from coloring.structures.ints cimport Ints
-from coloring.structures.machine cimport get_long, prefetch, put_long, scatter_long
-from coloring.structures.text cimport text_key
+from coloring.native.ints cimport Ints
+from coloring.native.machine cimport get_long, prefetch, put_long, scatter_long
+from coloring.native.text cimport text_key
 
 
 @cython.final

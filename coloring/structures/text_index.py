@@ -6,11 +6,11 @@ from typing import Any
 
 import cython
 
-from coloring.structures.ints import Ints
+from coloring.native.ints import Ints
 
 if not cython.compiled:
-    from coloring.structures.machine import get_long, prefetch, put_long, scatter_long
-    from coloring.structures.text import text_key
+    from coloring.native.machine import get_long, prefetch, put_long, scatter_long
+    from coloring.native.text import text_key
 
 # A slot is three ints: two for the key, and 1 + its number, or 0 if the slot is empty.
 ENTRY = cython.declare(cython.const[cython.Py_ssize_t], 2)

@@ -1,6 +1,6 @@
 cimport cython
 
-from coloring.structures.ints cimport Ints
+from coloring.native.ints cimport Ints
 
 
 @cython.final

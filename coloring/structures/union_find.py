@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cython  # noqa: F401
 
-from coloring.structures.ints import Ints
+from coloring.native.ints import Ints
 
 
 class UnionFind:

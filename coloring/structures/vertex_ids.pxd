@@ -1,7 +1,7 @@
 cimport cython
 
-from coloring.structures.ints cimport Ints
-from coloring.structures.machine cimport (
+from coloring.native.ints cimport Ints
+from coloring.native.machine cimport (
     fold, is_int, prefetch, prefetch_item, prefetch_place, scatter,
 )
 

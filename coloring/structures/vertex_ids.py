@@ -7,10 +7,10 @@ from typing import Any
 
 import cython
 
-from coloring.structures.ints import Ints
+from coloring.native.ints import Ints
 
 if not cython.compiled:
-    from coloring.structures.machine import (
+    from coloring.native.machine import (
         fold,
         is_int,
         prefetch,

@@ -51,7 +51,7 @@ class _LazyCommands(click.Group):
 
 def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
-        from pipeline.build_info import MODE, VERSION
+        from pipeline.engine.build_info import MODE, VERSION
 
         click.echo(f"dyncolor {VERSION} ({MODE})")
         ctx.exit()

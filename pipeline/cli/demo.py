@@ -20,11 +20,11 @@ from pipeline.cli.options import with_settings
 from pipeline.cli.signals import until_stopped
 from pipeline.client import Client
 from pipeline.demo import streams
+from pipeline.demo.counts import Counts
 from pipeline.demo.display import LiveDisplay, PlainDisplay
 from pipeline.demo.show import Show
-from pipeline.demo.tally import Tally
 from pipeline.demo.worker_process import WorkerProcess
-from pipeline.engine import check_defaults
+from pipeline.engine.engine import check_defaults
 from pipeline.files import GraphFile, ReadOptions
 from pipeline.files.reading import printable
 from pipeline.settings import Settings
@@ -92,14 +92,14 @@ def demo(
 
         welcome = _welcome(settings, flags["config"], worker.url, graph)
         click.echo(welcome, err=True)
-        tally = Tally()
-        stack.callback(_sum_up, tally)
+        counts = Counts()
+        stack.callback(_sum_up, counts)
         console = Console(stderr=True)
-        display: LiveDisplay | PlainDisplay = PlainDisplay(tally)
+        display: LiveDisplay | PlainDisplay = PlainDisplay(counts)
         if console.is_interactive and sys.stdout.isatty():
-            display = LiveDisplay(tally, console, lines_above=welcome.count("\n") + 1)
+            display = LiveDisplay(counts, console, lines_above=welcome.count("\n") + 1)
         with display:
-            show = Show(client, tally, display, health_checks, seconds)
+            show = Show(client, counts, display, health_checks, seconds)
             if show.play(start_stream(client)) and graph_file:
                 for line in (graph_file.description(), *graph_file.warnings()):
                     display.note(line)
@@ -132,9 +132,9 @@ def _welcome(settings: Settings, config: str | None, url: str, graph: str) -> st
     )
 
 
-def _sum_up(tally: Tally) -> None:
+def _sum_up(counts: Counts) -> None:
     click.echo(
-        f"\nUpdates: {tally.updates:,}. Recolorings: {tally.recolorings:,}. "
-        f"Rejects: {tally.rejects:,}. Stopping.",
+        f"\nUpdates: {counts.updates:,}. Recolorings: {counts.recolorings:,}. "
+        f"Rejects: {counts.rejects:,}. Stopping.",
         err=True,
     )

@@ -9,8 +9,8 @@ import click
 
 from pipeline.cli.options import with_settings
 from pipeline.errors import PipelineError
-from pipeline.logs import configure_logs
 from pipeline.settings import Settings
+from pipeline.worker.logs import configure_logs
 
 log = logging.getLogger(__name__)
 

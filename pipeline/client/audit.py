@@ -6,11 +6,11 @@ from contextlib import closing
 from itertools import islice
 from typing import NamedTuple
 
-from pipeline.answers import Edges
 from pipeline.client.history import History
-from pipeline.connection import check_broker
 from pipeline.errors import BrokerError
-from pipeline.events import ChangeRecord
+from pipeline.kafka.connection import check_broker
+from pipeline.records.answers import Edges
+from pipeline.records.events import ChangeRecord
 from pipeline.settings import Settings
 
 _FAULTS_NAMED = 5

@@ -10,9 +10,9 @@ from pipeline.client.packing import Update, encode, graph_id, graph_named_in, pa
 from pipeline.client.publisher import Publisher
 from pipeline.client.subscription import Subscription
 from pipeline.client.waiting import wait_for_workers
-from pipeline.connection import check_broker
 from pipeline.errors import SettingsError
-from pipeline.events import ChangeRecord, Id, RejectRecord
+from pipeline.kafka.connection import check_broker
+from pipeline.records.events import ChangeRecord, Id, RejectRecord
 from pipeline.settings import Settings, load_settings
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from kafka import KafkaAdminClient, KafkaConsumer, errors
 
-from pipeline.connection import kafka_python_options
 from pipeline.errors import BrokerError
+from pipeline.kafka.connection import kafka_python_options
+from pipeline.kafka.topics import ensure_topics
 from pipeline.settings import TOPIC_ROLES, Settings
-from pipeline.topics import ensure_topics
 
 
 def explain(error: BaseException) -> str:

@@ -5,11 +5,11 @@ from collections.abc import ItemsView, Iterator, KeysView, Mapping, ValuesView
 from contextlib import closing
 from typing import Self
 
-from pipeline.answers import Colors, Position
 from pipeline.client.history import History
 from pipeline.client.queries import Queries, Refused
 from pipeline.errors import BrokerError, DataLossError, QueryError
-from pipeline.events import ChangeRecord, Id
+from pipeline.records.answers import Colors, Position
+from pipeline.records.events import ChangeRecord, Id
 from pipeline.settings import Settings
 
 

@@ -8,7 +8,7 @@ from kafka.errors import OffsetOutOfRangeError
 
 from pipeline.client.cluster import committed_reader, kafka_errors
 from pipeline.errors import BrokerError, DataLossError
-from pipeline.events import ChangeRecord
+from pipeline.records.events import ChangeRecord
 from pipeline.settings import Settings
 
 _POLL_MS = 100

@@ -7,7 +7,7 @@ from typing import Any
 
 import msgspec
 
-from pipeline.events import Id
+from pipeline.records.events import Id
 
 Update = Sequence[Any]
 """`("insert", u, v)`, `("delete", u, v)`, `("add_vertex", v)` and so on."""

@@ -10,11 +10,11 @@ from kafka import KafkaProducer, TopicPartition
 from kafka.errors import KafkaError
 
 from pipeline.client.cluster import explain, kafka_errors, partition_counts
-from pipeline.connection import kafka_python_options
 from pipeline.errors import DeliveryError
-from pipeline.routing import home_of
+from pipeline.kafka.connection import kafka_python_options
+from pipeline.kafka.partitioner import home_of
+from pipeline.kafka.topics import RECORD_OVERHEAD
 from pipeline.settings import Settings
-from pipeline.topics import RECORD_OVERHEAD
 
 # kafka-python would queue without end, so a sender waits when this much is unconfirmed.
 _MAX_PENDING_BYTES = 16 * 2**20

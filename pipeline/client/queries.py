@@ -10,11 +10,11 @@ from urllib.parse import urlencode, urlsplit
 import msgspec
 from kafka import KafkaAdminClient
 
-from pipeline.answers import Colors, Details, Edges, Listing, Problem, Summary, VertexColor
 from pipeline.client.cluster import kafka_errors
-from pipeline.connection import check_broker, kafka_python_options
-from pipeline.endpoint import authorization, checked_url, read_token
 from pipeline.errors import QueryError, SettingsError, Unavailable
+from pipeline.kafka.connection import check_broker, kafka_python_options
+from pipeline.records.answers import Colors, Details, Edges, Listing, Problem, Summary, VertexColor
+from pipeline.records.endpoint import authorization, checked_url, read_token
 from pipeline.settings import Settings
 
 Answer = TypeVar("Answer")

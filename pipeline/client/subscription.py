@@ -10,10 +10,10 @@ import msgspec
 from kafka import OffsetAndMetadata, TopicPartition, errors
 
 from pipeline.client.cluster import committed_reader, kafka_errors, partition_counts
-from pipeline.client.joining import Joining
-from pipeline.connection import check_broker
 from pipeline.errors import BrokerError, DataLossError
-from pipeline.events import ChangeRecord, RejectRecord
+from pipeline.kafka.connection import check_broker
+from pipeline.kafka.joining import Joining
+from pipeline.records.events import ChangeRecord, RejectRecord
 from pipeline.settings import Settings
 
 Record = TypeVar("Record", ChangeRecord, RejectRecord)

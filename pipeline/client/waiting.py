@@ -7,8 +7,8 @@ from kafka import KafkaAdminClient, OffsetSpec, TopicPartition
 from kafka.errors import KafkaError
 
 from pipeline.client.cluster import kafka_errors, partition_counts
-from pipeline.connection import check_broker, kafka_python_options
 from pipeline.errors import BrokerError
+from pipeline.kafka.connection import check_broker, kafka_python_options
 from pipeline.settings import Settings
 
 Offsets = dict[TopicPartition, int]

@@ -12,9 +12,9 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from pipeline.demo.tally import GraphTally, Tally
-from pipeline.events import ChangeRecord, RejectRecord
+from pipeline.demo.counts import Counts, GraphCounts
 from pipeline.files.reading import printable
+from pipeline.records.events import ChangeRecord, RejectRecord
 
 Record = ChangeRecord | RejectRecord
 
@@ -28,8 +28,8 @@ _LINES_KEPT = 10
 class PlainDisplay:
     """Records on stdout, and the rates on stderr once a second."""
 
-    def __init__(self, tally: Tally) -> None:
-        self._tally = tally
+    def __init__(self, counts: Counts) -> None:
+        self._counts = counts
         self._due = time.monotonic() + 1
 
     def __enter__(self) -> Self:
@@ -46,14 +46,14 @@ class PlainDisplay:
             click.echo(_line(record).plain)
         if time.monotonic() >= self._due:
             self._due = time.monotonic() + 1
-            self.note(_rates(self._tally).plain)
+            self.note(_rates(self._counts).plain)
 
 
 class LiveDisplay:
     """The graphs' color classes, the rates and the latest records, redrawn in place."""
 
-    def __init__(self, tally: Tally, console: Console, lines_above: int) -> None:
-        self._tally = tally
+    def __init__(self, counts: Counts, console: Console, lines_above: int) -> None:
+        self._counts = counts
         self._console = console
         self._lines_above = lines_above
         self._latest: deque[Record] = deque(maxlen=_LINES_KEPT)
@@ -76,12 +76,12 @@ class LiveDisplay:
                 self._last_reject = record  # kept in view, because rejects are rare
             else:
                 self._latest.append(record)
-        graphs = min(len(self._tally.graphs), _GRAPHS_SHOWN)
+        graphs = min(len(self._counts.graphs), _GRAPHS_SHOWN)
         room = max(2, self._console.height - self._lines_above - graphs - 7)
         lines = [_line(record) for record in list(self._latest)[-room:]]
         lines += [_line(self._last_reject)] if self._last_reject else []
         # The last line is empty, or the terminal's echo of ^C could wrap it and shift the panel.
-        panel = Group(_rates(self._tally), Text(), self._table(), Text(), *lines, Text())
+        panel = Group(_rates(self._counts), Text(), self._table(), Text(), *lines, Text())
         self._live.update(panel, refresh=True)
 
     def _table(self) -> Table:
@@ -90,7 +90,7 @@ class LiveDisplay:
         for heading in ("vertices", "recolored", "rejects", "colors"):
             table.add_column(heading, justify="right", no_wrap=True)
         table.add_column("vertices by color", no_wrap=True, ratio=1)
-        for name, graph in sorted(islice(self._tally.graphs.items(), _GRAPHS_SHOWN)):
+        for name, graph in sorted(islice(self._counts.graphs.items(), _GRAPHS_SHOWN)):
             sizes = graph.class_sizes
             counts = (sizes.total(), graph.recolorings, graph.rejects, len(sizes))
             cells = (f"{count:,}" for count in counts)
@@ -101,7 +101,7 @@ class LiveDisplay:
 class _ClassBar:
     """A bar as wide as its cell, shared out among the colors by their numbers of vertices."""
 
-    def __init__(self, graph: GraphTally) -> None:
+    def __init__(self, graph: GraphCounts) -> None:
         self._sizes = graph.class_sizes
 
     def __rich_console__(self, _: Console, options: ConsoleOptions) -> Iterator[Text]:
@@ -138,10 +138,10 @@ def _line(record: Record) -> Text:
     return line
 
 
-def _rates(tally: Tally) -> Text:
-    updates, recolorings = tally.rates()
+def _rates(counts: Counts) -> Text:
+    updates, recolorings = counts.rates()
     return Text.assemble(
-        (f"{time.monotonic() - tally.started:.0f} s: ", "dim"),
+        (f"{time.monotonic() - counts.started:.0f} s: ", "dim"),
         (f"{updates:,.0f}", "bold"),
         " updates/s, ",
         (f"{recolorings:,.0f}", "bold"),

@@ -7,9 +7,9 @@ from functools import partial
 from itertools import islice
 
 from pipeline.client import Client
+from pipeline.demo.counts import Counts
 from pipeline.demo.display import LiveDisplay, PlainDisplay, Record
 from pipeline.demo.streams import STEP_SECONDS, Stream
-from pipeline.demo.tally import Tally
 
 # So that a flood of records from elsewhere cannot keep the demo from its next step.
 _RECORDS_A_STEP = 2000
@@ -20,13 +20,13 @@ class Show:
     def __init__(
         self,
         client: Client,
-        tally: Tally,
+        counts: Counts,
         display: LiveDisplay | PlainDisplay,
         health_checks: Sequence[Callable[[], None]],
         seconds: float | None,
     ) -> None:
         self._client = client
-        self._tally = tally
+        self._counts = counts
         self._display = display
         self._health_checks = health_checks
         self._subscriptions = (client.subscribe(), client.subscribe(rejects=True))
@@ -36,7 +36,7 @@ class Show:
         """Returns whether the stream ran out before the time did."""
         due = time.monotonic()
         for sent in stream:
-            self._tally.updates += sent
+            self._counts.updates += sent
             due = max(due + STEP_SECONDS, time.monotonic())
             time.sleep(max(0, due - time.monotonic()))
             self._show_records(patience=0)
@@ -56,5 +56,5 @@ class Show:
         for subscription in self._subscriptions:
             records += islice(iter(partial(subscription.poll, patience), None), _RECORDS_A_STEP)
         for record in records:
-            self._tally.add(record)
+            self._counts.add(record)
         self._display.show(records)

@@ -8,9 +8,9 @@ import msgspec
 from kafka import KafkaAdminClient, OffsetSpec, TopicPartition
 
 from pipeline.client.cluster import committed_reader, kafka_errors, partition_counts
-from pipeline.connection import kafka_python_options
 from pipeline.errors import BrokerError
-from pipeline.events import RejectRecord
+from pipeline.kafka.connection import kafka_python_options
+from pipeline.records.events import RejectRecord
 from pipeline.settings import Settings
 
 # Kafka's longest default for a transaction, which is what can hold a committed reader back.

@@ -6,9 +6,9 @@ from itertools import chain
 import msgspec
 
 from coloring import Graph
-from pipeline.events import RejectRecord
 from pipeline.files.reading import Update
 from pipeline.files.rejects import Rejects
+from pipeline.records.events import RejectRecord
 from pipeline.settings import Settings
 
 Records = list[tuple[int, bytes]]
@@ -79,7 +79,7 @@ class Replay:
         unit: str,
         compact: int | None,
     ) -> None:
-        from pipeline.engine import Engine
+        from pipeline.engine.engine import Engine
 
         engine = Engine(settings)
         key, offset = self._graph_id.encode(), 0
@@ -92,9 +92,9 @@ class Replay:
             for offset, record in records:
                 engine.process(key, record, 0, offset)
             output = engine.take()
-            for tally in output.tallies.values():
-                self.updates += sum(tally.updates.values())
-                self.recolorings += tally.visible
+            for counters in output.counters.values():
+                self.updates += sum(counters.updates.values())
+                self.recolorings += counters.visible
             for _, value in output.rejects:
                 reject = msgspec.json.decode(value, type=RejectRecord)
                 message = f"{unit} {reject.source.offset}: {reject.message}"

@@ -1,8 +1,8 @@
 cimport cython
 
-from coloring.effects cimport Journal
-from coloring.structures.buffer cimport Buffer
-from coloring.structures.text cimport put_blob, put_literal
+from coloring.storage.journal cimport Journal
+from coloring.native.buffer cimport Buffer
+from coloring.native.text cimport put_blob, put_literal
 
 
 @cython.final

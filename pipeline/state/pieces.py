@@ -7,12 +7,12 @@ import struct
 import cython
 import msgspec
 
-from coloring.effects import Journal
-from coloring.structures.buffer import Buffer
+from coloring.native.buffer import Buffer
+from coloring.storage.journal import Journal
 from pipeline.state.format import Piece
 
 if not cython.compiled:
-    from coloring.structures.text import put_blob, put_literal
+    from coloring.native.text import put_blob, put_literal
 
 # MessagePack's first bytes. The first two are added to a short length.
 _SHORT_ARRAY = cython.declare(cython.const[cython.int], 0x90)

@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 
 from aiohttp import web
 
-from pipeline.endpoint import read_token
 from pipeline.errors import SettingsError
+from pipeline.records.endpoint import read_token
 from pipeline.settings import Settings
 from pipeline.web.address import is_loopback
 from pipeline.web.replies import Refusal

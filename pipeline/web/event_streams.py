@@ -7,9 +7,9 @@ from collections.abc import AsyncIterator
 
 from aiohttp import web
 
+from pipeline.engine.output import Output
 from pipeline.errors import Unavailable
-from pipeline.output import Output
-from pipeline.web.protocols import Lane, Lanes, Tenure
+from pipeline.web.protocols import Lane, Lanes, Ownership
 from pipeline.web.replies import stream
 
 EVENT_STREAM = "text/event-stream"
@@ -22,21 +22,21 @@ _HEARTBEAT_SECONDS = 10
 class _Reader:
     """The records that one reader has yet to take. It ends rather than leave one out."""
 
-    def __init__(self, lanes: Lanes, lane: Lane, tenure: Tenure, graph_id: str) -> None:
+    def __init__(self, lanes: Lanes, lane: Lane, ownership: Ownership, graph_id: str) -> None:
         self.key = graph_id.encode()
-        self._lanes, self._lane, self._tenure = lanes, lane, tenure
-        self._offset = tenure.changes_end
+        self._lanes, self._lane, self._ownership = lanes, lane, ownership
+        self._offset = ownership.changes_end
         self._backlog = bytearray()
         self._ending = ""
         self._wake = asyncio.Event()
 
     def offer(self, values: list[bytes]) -> None:
         """One commit is always taken whole, so a large one does not end a quick reader."""
-        self._check_tenure()
+        self._check_ownership()
         # The offset stands still if a former owner is reporting its last commit late.
-        if self._ending or self._offset == self._tenure.changes_end:
+        if self._ending or self._offset == self._ownership.changes_end:
             return
-        self._offset = self._tenure.changes_end
+        self._offset = self._ownership.changes_end
         if len(self._backlog) > MAX_BACKLOG_BYTES:
             self._backlog.clear()
             self.end("slow")
@@ -60,12 +60,12 @@ class _Reader:
             self._wake.clear()
             with contextlib.suppress(TimeoutError):
                 await asyncio.wait_for(self._wake.wait(), _CHECK_SECONDS)
-            self._check_tenure()
+            self._check_ownership()
         yield b'event: end\ndata: {"reason":"%b"}\n\n' % self._ending.encode()
 
-    def _check_tenure(self) -> None:
+    def _check_ownership(self) -> None:
         lane = self._lanes.by_home.get(self._lane.home)
-        if lane is None or lane.tenure is not self._tenure:
+        if lane is None or lane.ownership is not self._ownership:
             self.end("moved")
 
 
@@ -76,11 +76,11 @@ class EventStreams:
         lanes.shared.listeners.append(self._committed)
 
     async def changes(self, request: web.Request, lane: Lane, graph_id: str) -> web.StreamResponse:
-        async with lane.committed() as tenure:
+        async with lane.committed() as ownership:
             if sum(map(len, self._by_home.values())) >= MAX_READERS:
                 raise Unavailable(f"the worker has {MAX_READERS} event streams: read from Kafka")
-            held = tenure.engine.graphs.get(graph_id)
-            reader = _Reader(self._lanes, lane, tenure, graph_id)
+            held = ownership.engine.graphs.get(graph_id)
+            reader = _Reader(self._lanes, lane, ownership, graph_id)
             events = reader.events(held.seq if held else 0)
             self._by_home.setdefault(lane.home, set()).add(reader)
         try:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from aiohttp import web
 from msgspec.structs import asdict
 
-from pipeline.answers import Details, Moment, Picture, Position, Summary, VertexColor
+from pipeline.engine.roster import Held
 from pipeline.errors import Unavailable
-from pipeline.roster import Held
+from pipeline.records.answers import Details, Moment, Picture, Position, Summary, VertexColor
 from pipeline.web import parameters
 from pipeline.web.picture import drawn_part
-from pipeline.web.protocols import Lane, Tenure
+from pipeline.web.protocols import Lane, Ownership
 from pipeline.web.replies import Refusal, in_turns, json_reply, object_pieces, stream
 
 _LARGE = 100_000  # vertices and edges
@@ -24,15 +24,15 @@ def summary_of(graph_id: str, held: Held) -> Summary:
 
 
 async def details(request: web.Request, lane: Lane, graph_id: str) -> web.Response:
-    async with lane.committed() as tenure:
-        answer = _details(*_find(lane, tenure, graph_id))
+    async with lane.committed() as ownership:
+        answer = _details(*_find(lane, ownership, graph_id))
     return json_reply(answer)
 
 
 async def color(request: web.Request, lane: Lane, graph_id: str) -> web.Response:
     vertex = parameters.text(request, "vertex") or ""
-    async with lane.committed() as tenure:
-        held, _ = _find(lane, tenure, graph_id)
+    async with lane.committed() as ownership:
+        held, _ = _find(lane, ownership, graph_id)
         _check_vertex(held, vertex)
         graph = held.graph
         answer = VertexColor(graph_id, held.seq, vertex, graph.color(vertex), graph.degree(vertex))
@@ -41,8 +41,8 @@ async def color(request: web.Request, lane: Lane, graph_id: str) -> web.Response
 
 async def picture(request: web.Request, lane: Lane, graph_id: str) -> web.Response:
     vertex = parameters.text(request, "vertex")
-    async with lane.committed() as tenure:
-        held, moment = _find(lane, tenure, graph_id)
+    async with lane.committed() as ownership:
+        held, moment = _find(lane, ownership, graph_id)
         if vertex is not None:
             _check_vertex(held, vertex)
         answer = Picture(_details(held, moment), *drawn_part(held.graph, vertex))
@@ -65,8 +65,8 @@ class Copies:
     async def _send(
         self, request: web.Request, lane: Lane, graph_id: str, colors: bool, edges: bool
     ) -> web.StreamResponse:
-        async with lane.committed() as tenure:
-            held, moment = _find(lane, tenure, graph_id)
+        async with lane.committed() as ownership:
+            held, moment = _find(lane, ownership, graph_id)
             is_large = held.graph.num_vertices + held.graph.num_edges > _LARGE
             if is_large and self._large >= _MAX_LARGE_COPIES:
                 raise Unavailable(f"the worker is sending {_MAX_LARGE_COPIES} large graphs already")
@@ -83,9 +83,9 @@ class Copies:
             self._large -= is_large
 
 
-def _find(lane: Lane, tenure: Tenure, graph_id: str) -> tuple[Held, Moment]:
-    position = Position(lane.home, tenure.changes_end)
-    held = tenure.engine.graphs.get(graph_id)
+def _find(lane: Lane, ownership: Ownership, graph_id: str) -> tuple[Held, Moment]:
+    position = Position(lane.home, ownership.changes_end)
+    held = ownership.engine.graphs.get(graph_id)
     if held is None:
         raise Refusal(404, "unknown_graph", f"there is no graph {graph_id!r}", position)
     return held, Moment(graph_id, held.seq, position, held.graph.options)

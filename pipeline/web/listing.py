@@ -6,7 +6,7 @@ from operator import attrgetter
 
 from aiohttp import web
 
-from pipeline.answers import Listing
+from pipeline.records.answers import Listing
 from pipeline.web import parameters
 from pipeline.web.graphs import summary_of
 from pipeline.web.peers import Peers
@@ -39,8 +39,8 @@ async def list_graphs(lanes: Lanes, peers: Peers, request: web.Request) -> web.R
 
 
 async def _page_of(lane: Lane, after: str, contains: str, limit: int) -> Listing:
-    async with lane.committed() as tenure:
-        ids = list(tenure.engine.graphs)
+    async with lane.committed() as ownership:
+        ids = list(ownership.engine.graphs)
     first: list[str] = []
     total = 0
     for start in range(0, len(ids), _IDS_A_TURN):
@@ -48,7 +48,7 @@ async def _page_of(lane: Lane, after: str, contains: str, limit: int) -> Listing
         total += len(matching)
         first = heapq.nsmallest(limit + 1, first + [one for one in matching if one > after])
         await asyncio.sleep(0)
-    async with lane.committed() as tenure:
-        held = tenure.engine.graphs
+    async with lane.committed() as ownership:
+        held = ownership.engine.graphs
         graphs = [summary_of(one, held[one]) for one in first[:limit] if one in held]
     return Listing(graphs, total, first[limit - 1] if len(first) > limit else None)

@@ -5,8 +5,8 @@ from typing import Any
 
 import msgspec
 
-from pipeline.answers import Problem
-from pipeline.build_info import VERSION
+from pipeline.engine.build_info import VERSION
+from pipeline.records.answers import Problem
 from pipeline.web.listing import DEFAULT_LIMIT, MAX_LIMIT
 from pipeline.web.replies import JSON
 from pipeline.web.routes import ROUTES, Route

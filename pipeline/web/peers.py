@@ -10,9 +10,9 @@ import msgspec
 from aiohttp import web
 from yarl import URL
 
-from pipeline.endpoint import authorization
 from pipeline.errors import Unavailable
-from pipeline.routing import home_of
+from pipeline.kafka.partitioner import home_of
+from pipeline.records.endpoint import authorization
 from pipeline.web.protocols import Lane, Lanes
 from pipeline.web.replies import stream
 

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractAsyncContextManager
 from typing import Protocol
 
-from pipeline.engine import Engine
-from pipeline.metrics import HomeGauges, Metrics
-from pipeline.output import Output
+from prometheus_client import CollectorRegistry
+
+from pipeline.engine.engine import Engine
+from pipeline.engine.output import Output
 
 
-class Tenure(Protocol):
+class Ownership(Protocol):
     """A lane's memory. Another object means that commits may have passed the listeners by."""
 
     engine: Engine
@@ -20,16 +21,27 @@ class Lane(Protocol):
     home: int
 
     @property
-    def tenure(self) -> Tenure | None: ...
+    def ownership(self) -> Ownership | None: ...
 
-    def committed(self) -> AbstractAsyncContextManager[Tenure]:
+    def committed(self) -> AbstractAsyncContextManager[Ownership]:
         """Raises `Unavailable`. The lane waits for the block to end, so never await in it."""
+
+
+class Metrics(Protocol):
+    registry: CollectorRegistry
+
+
+class HomeGauges(Protocol):
+    @property
+    def lags(self) -> Mapping[tuple[str, int], int]: ...
 
 
 class Shared(Protocol):
     homes: int
-    metrics: Metrics
     listeners: list[Callable[[int, Output], None]]
+
+    @property
+    def metrics(self) -> Metrics: ...
 
 
 class Lanes(Protocol):

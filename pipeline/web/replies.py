@@ -10,8 +10,8 @@ import msgspec
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from pipeline.answers import Position, Problem
 from pipeline.errors import Unavailable
+from pipeline.records.answers import Position, Problem
 
 log = logging.getLogger(__name__)
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pipeline import answers
+from pipeline.records import answers
 
 
 class Route(NamedTuple):

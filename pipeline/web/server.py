@@ -9,8 +9,9 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
-from pipeline.endpoint import checked_url
 from pipeline.errors import Unavailable
+from pipeline.records.endpoint import checked_url
+from pipeline.records.schema import describe_records
 from pipeline.settings import Settings
 from pipeline.web import graphs, parameters
 from pipeline.web.access import Access
@@ -21,7 +22,6 @@ from pipeline.web.openapi import describe_api
 from pipeline.web.page import Page, add_safety_headers
 from pipeline.web.peers import Peers
 from pipeline.web.protocols import Lane, Lanes
-from pipeline.web.records_schema import describe_records
 from pipeline.web.replies import errors_as_json, json_reply
 from pipeline.web.routes import ROUTES
 from pipeline.web.stats import Figures

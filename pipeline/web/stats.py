@@ -8,9 +8,9 @@ import msgspec
 from aiohttp import web
 from prometheus_client.samples import Sample
 
-from pipeline.answers import RecentReject, Stats, WorkerStats
+from pipeline.engine.output import Output
 from pipeline.errors import Unavailable
-from pipeline.output import Output
+from pipeline.records.answers import RecentReject, Stats, WorkerStats
 from pipeline.web.peers import Peers
 from pipeline.web.protocols import Lanes
 from pipeline.web.replies import json_reply

@@ -5,14 +5,14 @@ from typing import Any, cast
 
 import faust
 
-from pipeline.metrics import Metrics
+from pipeline.kafka.assignor import Assignor
+from pipeline.kafka.fetch import Fetch
+from pipeline.kafka.topics import Layout
+from pipeline.kafka.transport import App, Consumer, NoTables, Transport
 from pipeline.settings import Settings
-from pipeline.topics import Layout
-from pipeline.worker.assignor import Assignor
-from pipeline.worker.batches import Fetch
 from pipeline.worker.lanes import Lanes
+from pipeline.worker.metrics import Metrics
 from pipeline.worker.shared import Shared
-from pipeline.worker.transport import App, Consumer, NoTables, Transport
 from pipeline.worker.watch import Watch
 
 

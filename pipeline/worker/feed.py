@@ -4,8 +4,8 @@ import asyncio
 from collections import deque
 from collections.abc import Callable
 
-from pipeline.worker.batches import CorruptBatch, Fetch
-from pipeline.worker.partition import Partition
+from pipeline.kafka.fetch import CorruptBatch, Fetch
+from pipeline.kafka.partition import Partition
 from pipeline.worker.recovery import report_loss
 from pipeline.worker.shared import Shared
 

@@ -1,4 +1,4 @@
-"""A lane owns one home. On any doubt it forgets all, and begins a new tenure if it still may."""
+"""A lane owns one home. On any doubt it forgets all, and begins a new ownership if it still may."""
 
 import asyncio
 import logging
@@ -10,9 +10,9 @@ from contextlib import asynccontextmanager, closing
 from aiokafka import TopicPartition, errors
 
 from pipeline.errors import BrokerError, DataLossError, Unavailable
+from pipeline.kafka.transactions import Transactions
+from pipeline.worker.commit_protocol import Ownership
 from pipeline.worker.shared import Shared
-from pipeline.worker.tenure import Tenure
-from pipeline.worker.transactions import Transactions
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ class Lane:
 
     def __init__(self, shared: Shared, home: int) -> None:
         self.home = home
-        self.tenure: Tenure | None = None  # None while recovering
+        self.ownership: Ownership | None = None  # None while recovering
         self._shared = shared
         self._inputs: set[TopicPartition] = set()
         self._stopping = False
@@ -51,20 +51,20 @@ class Lane:
         self._wake.set()
 
     @asynccontextmanager
-    async def committed(self) -> AsyncIterator[Tenure]:
+    async def committed(self) -> AsyncIterator[Ownership]:
         """The graphs between two transactions. The lane waits meanwhile, so be brief."""
-        tenure = self.tenure
-        if tenure is None:
+        ownership = self.ownership
+        if ownership is None:
             raise Unavailable(f"partition {self.home} is recovering")
         try:
             async with asyncio.timeout(_QUERY_WAIT_SECONDS):
-                await tenure.pause()
+                await ownership.pause()
         except TimeoutError:
             raise Unavailable(f"partition {self.home} is waiting for a commit") from None
         try:
-            yield tenure
+            yield ownership
         finally:
-            tenure.resume()
+            ownership.resume()
 
     async def run(self) -> None:
         while not self._stopping:
@@ -90,44 +90,44 @@ class Lane:
         started = time.perf_counter()
         async with Transactions(self._shared.settings, self.home) as transactions:
             try:
-                tenure = await Tenure.begin(
+                ownership = await Ownership.begin(
                     self._shared, self.home, transactions, self._inputs, self._wake
                 )
-                with closing(tenure):
-                    await self._work(tenure, started)
+                with closing(ownership):
+                    await self._work(ownership, started)
             except DataLossError:
                 # To a former owner, the next one's trimming looks like a loss.
                 await transactions.check_not_fenced()
                 raise
 
-    async def _work(self, tenure: Tenure, started: float) -> None:
-        await self._open_feeds(tenure)
-        self._announce(tenure, time.perf_counter() - started)
+    async def _work(self, ownership: Ownership, started: float) -> None:
+        await self._open_feeds(ownership)
+        self._announce(ownership, time.perf_counter() - started)
         try:
             while not self._stopping:
                 self._wake.clear()
-                await self._open_feeds(tenure)
-                if await tenure.step():
+                await self._open_feeds(ownership)
+                if await ownership.step():
                     self._refusals = 0
                 else:
-                    await self._idle(tenure.idle_seconds)
-            await tenure.mirror_offsets()
+                    await self._idle(ownership.idle_seconds)
+            await ownership.mirror_offsets()
         finally:
-            self.tenure = None
+            self.ownership = None
 
     async def _idle(self, seconds: float) -> None:
         alarm = asyncio.get_running_loop().call_later(seconds, self._wake.set)
         await self._wake.wait()
         alarm.cancel()
 
-    async def _open_feeds(self, tenure: Tenure) -> None:
-        for source in self._inputs - tenure.feeds.keys():
-            await tenure.open_feed(source)
+    async def _open_feeds(self, ownership: Ownership) -> None:
+        for source in self._inputs - ownership.feeds.keys():
+            await ownership.open_feed(source)
 
-    def _announce(self, tenure: Tenure, seconds: float) -> None:
-        self.tenure = tenure
+    def _announce(self, ownership: Ownership, seconds: float) -> None:
+        self.ownership = ownership
         self._shared.metrics.count_recovery(seconds)
-        graphs = len(tenure.engine.graphs)
+        graphs = len(ownership.engine.graphs)
         log.info("partition %d: recovered %d graphs in %.3f s", self.home, graphs, seconds)
 
     def _tolerate(self, error: Exception) -> None:

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 from aiokafka import TopicPartition
 
-from pipeline.metrics import HomeGauges
-from pipeline.worker.batches import Fetch
+from pipeline.kafka.fetch import Fetch
 from pipeline.worker.lane import Lane
+from pipeline.worker.metrics import HomeGauges
 from pipeline.worker.shared import Shared
 from pipeline.worker.watch import Watch
 
@@ -30,7 +30,7 @@ class Lanes:
     @property
     def ready(self) -> bool:
         """In the group and in touch with Kafka, with every lane recovered."""
-        recovered = all(lane.tenure for lane in self.by_home.values())
+        recovered = all(lane.ownership for lane in self.by_home.values())
         return bool(self.owners) and self._watch.reachable and recovered
 
     def rebalancing(self) -> None:
@@ -59,19 +59,19 @@ class Lanes:
     def deliver(self, fetch: Fetch) -> None:
         lane = self.by_home.get(fetch.partition % self.shared.homes)
         source = TopicPartition(fetch.topic, fetch.partition)
-        if lane and lane.tenure and source in lane.tenure.feeds:
-            lane.tenure.feeds[source].accept(fetch)
+        if lane and lane.ownership and source in lane.ownership.feeds:
+            lane.ownership.feeds[source].accept(fetch)
 
     def repost(self) -> None:
         for lane in self.by_home.values():
-            for feed in lane.tenure.feeds.values() if lane.tenure else ():
+            for feed in lane.ownership.feeds.values() if lane.ownership else ():
                 feed.repost()
 
     def gauges(self) -> Iterator[HomeGauges]:
         for home, lane in sorted(self.by_home.items()):
-            if tenure := lane.tenure:
-                lags = {source: feed.lag for source, feed in tenure.feeds.items()}
-                yield HomeGauges(home, tenure.engine.graphs, tenure.log.size, lags)
+            if ownership := lane.ownership:
+                lags = {source: feed.lag for source, feed in ownership.feeds.items()}
+                yield HomeGauges(home, ownership.engine.graphs, ownership.log.size, lags)
 
     async def stop(self) -> None:
         self.owners, self._stopping = {}, True
@@ -89,7 +89,9 @@ class Lanes:
         """A working lane may finish its transaction. Fencing keeps that safe, however late."""
         lane.stop()
         if task := self._tasks.get(lane):
-            asyncio.get_running_loop().call_later(_STOP_SECONDS if lane.tenure else 0, task.cancel)
+            asyncio.get_running_loop().call_later(
+                _STOP_SECONDS if lane.ownership else 0, task.cancel
+            )
 
     def _ended(self, lane: Lane) -> None:
         task = self._tasks.pop(lane)

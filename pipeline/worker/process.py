@@ -11,17 +11,17 @@ from typing import Any, cast
 import uvloop
 from aiokafka import AIOKafkaClient, errors
 
-from pipeline.build_info import MODE, VERSION
-from pipeline.connection import aiokafka_options, check_broker
-from pipeline.engine import check_defaults
+from pipeline.engine.build_info import MODE, VERSION
+from pipeline.engine.engine import check_defaults
 from pipeline.errors import BrokerError, SettingsError
+from pipeline.kafka import responses
+from pipeline.kafka.connection import aiokafka_options, check_broker
+from pipeline.kafka.topics import Layout, check_partitions, check_topics, ensure_topics
+from pipeline.kafka.transport import Consumer
 from pipeline.settings import Settings
-from pipeline.topics import Layout, check_partitions, check_topics, ensure_topics
 from pipeline.web.server import Server
-from pipeline.worker import responses
 from pipeline.worker.app import build_app
 from pipeline.worker.recovery import count_homes
-from pipeline.worker.transport import Consumer
 from pipeline.worker.watch import Watch
 
 log = logging.getLogger(__name__)

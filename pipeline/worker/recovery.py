@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from aiokafka import AIOKafkaClient, TopicPartition, errors
 
 from pipeline.errors import DataLossError
+from pipeline.kafka.fetch import CorruptBatch
+from pipeline.kafka.partition import Partition
+from pipeline.kafka.transactions import Transactions
 from pipeline.settings import Settings
 from pipeline.state.format import Damaged, decode_frame
 from pipeline.state.restorer import Restorer
-from pipeline.worker.batches import CorruptBatch
-from pipeline.worker.partition import Partition
-from pipeline.worker.transactions import Transactions
 
 log = logging.getLogger(__name__)
 

@@ -7,11 +7,11 @@ from typing import Protocol
 
 from aiokafka import TopicPartition
 
-from pipeline.metrics import Metrics
-from pipeline.output import Output
+from pipeline.engine.output import Output
+from pipeline.kafka.fetch import Fetch
+from pipeline.kafka.topics import Layout
 from pipeline.settings import Settings
-from pipeline.topics import Layout
-from pipeline.worker.batches import Fetch
+from pipeline.worker.metrics import Metrics
 
 
 class Group(Protocol):

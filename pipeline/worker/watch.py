@@ -10,8 +10,8 @@ from aiokafka import AIOKafkaClient, errors
 from aiokafka.protocol.metadata import MetadataRequest
 
 from pipeline.errors import BrokerError, DataLossError
+from pipeline.kafka.topics import Layout
 from pipeline.settings import Settings
-from pipeline.topics import Layout
 
 log = logging.getLogger(__name__)
 

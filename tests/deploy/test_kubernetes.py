@@ -6,7 +6,7 @@ import kubernetes_validate
 import pytest
 import yaml
 
-from pipeline.build_info import VERSION
+from pipeline.engine.build_info import VERSION
 from tests.deploy.files import DEPLOY, instruction, run_tool
 from tests.deploy.stack import TOKEN, WorkerContainer, get
 from tests.support.ports import free_port

@@ -14,9 +14,9 @@ from aiokafka import AIOKafkaClient
 
 import pipeline.worker.process  # noqa: F401
 from pipeline.cli import main
+from pipeline.kafka.transactions import Transactions
 from pipeline.state import log
-from pipeline.worker.tenure import Tenure
-from pipeline.worker.transactions import Transactions
+from pipeline.worker.commit_protocol import Ownership
 
 
 def die_at(point):
@@ -51,9 +51,9 @@ def die_at(point):
         return response
 
     enter(Transactions, "__aenter__", lambda _: "recovery")
-    enter(Tenure, "_process", lambda _: "commit")
-    enter(Tenure, "_trim_routed", lambda _: "routed")
-    enter(Tenure, "_snapshot", lambda tenure: "chunk" if tenure.log.mid_graph else "snapshot")
+    enter(Ownership, "_process", lambda _: "commit")
+    enter(Ownership, "_trim_routed", lambda _: "routed")
+    enter(Ownership, "_snapshot", lambda owner: "chunk" if owner.log.mid_graph else "snapshot")
     AIOKafkaClient.send = send
 
 

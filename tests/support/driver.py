@@ -4,12 +4,12 @@ import json
 
 from aiokafka.record.memory_records import MemoryRecords
 
-from pipeline.engine import Engine
+from pipeline.engine.engine import Engine
+from pipeline.kafka.batch_builder import Batch
 from pipeline.settings import Settings
 from pipeline.state.format import Progress
 from pipeline.state.log import StateLog
 from pipeline.state.restorer import Restorer
-from pipeline.worker.sealing import Batch
 
 
 def restore(log):

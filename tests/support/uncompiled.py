@@ -41,7 +41,7 @@ class CheckedMemory(array):
 def install():
     assert "coloring" not in sys.modules, "load this plugin before anything imports coloring"
     sys.meta_path.insert(0, SourceFinder)
-    from coloring.structures import machine
+    from coloring.native import machine
 
     machine.new_memory = lambda: CheckedMemory("i")
 

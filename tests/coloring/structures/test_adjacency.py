@@ -2,8 +2,8 @@ import random
 
 import pytest
 
+from coloring.native.ints import Ints
 from coloring.structures.adjacency import Adjacency
-from coloring.structures.ints import Ints
 from tests.support.checked_graph import COMPILED
 
 

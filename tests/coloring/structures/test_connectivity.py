@@ -4,8 +4,8 @@ import random
 import networkx as nx
 import pytest
 
+from coloring.native.ints import Ints
 from coloring.structures.connectivity import Connectivity
-from coloring.structures.ints import Ints
 from tests.support.checked_graph import COMPILED
 
 

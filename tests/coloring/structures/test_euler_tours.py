@@ -3,8 +3,8 @@ import random
 import networkx as nx
 import pytest
 
+from coloring.native.ints import Ints
 from coloring.structures.euler_tours import EulerTours
-from coloring.structures.ints import Ints
 
 
 def is_a_walk(labels, ends):

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from coloring.structures.ints import Ints
+from coloring.native.ints import Ints
 from coloring.structures.union_find import UnionFind
 
 

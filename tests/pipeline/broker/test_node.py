@@ -8,7 +8,7 @@ from kafka import KafkaAdminClient
 
 from pipeline import BrokerError, Client
 from pipeline.broker import LocalBroker, local_cluster
-from pipeline.connection import check_broker
+from pipeline.kafka.connection import check_broker
 from pipeline.settings import Settings
 from tests.support.kafka_fixtures import QUICK_JVM
 from tests.support.ports import free_port

@@ -3,7 +3,7 @@ import signal
 
 import pytest
 
-from pipeline.topics import ensure_topics
+from pipeline.kafka.topics import ensure_topics
 from tests.support.ports import free_port
 from tests.support.processes import running
 from tests.support.raw_kafka import change, write_topic

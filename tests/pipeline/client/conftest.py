@@ -1,7 +1,7 @@
 import pytest
 
 from pipeline import Client
-from pipeline.topics import ensure_topics
+from pipeline.kafka.topics import ensure_topics
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 import pytest
 
-from pipeline.answers import Edges, Position
 from pipeline.client.audit import check_edges, compare
-from pipeline.events import ChangeRecord, ColorChange, Source
+from pipeline.records.answers import Edges, Position
+from pipeline.records.events import ChangeRecord, ColorChange, Source
 
 
 def state(seq, colors, edges=()):

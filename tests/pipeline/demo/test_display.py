@@ -3,8 +3,8 @@ import io
 from rich.console import Console
 
 from pipeline import ChangeRecord, ColorChange, RejectRecord, Source
+from pipeline.demo.counts import Counts
 from pipeline.demo.display import LiveDisplay, PlainDisplay
-from pipeline.demo.tally import Tally
 
 HOSTILE = "[red]\x1b[2J\n"
 SHOWN = r"[red]\x1b[2J\n"
@@ -16,21 +16,21 @@ RECORDS = [
 ]
 
 
-def tally_of(records):
-    tally = Tally()
+def counts_of(records):
+    counts = Counts()
     for record in records:
-        tally.add(record)
-    return tally
+        counts.add(record)
+    return counts
 
 
-def test_the_tally_follows_the_records():
-    graph = tally_of(RECORDS).graphs[HOSTILE]
+def test_the_counts_follows_the_records():
+    graph = counts_of(RECORDS).graphs[HOSTILE]
     assert (graph.class_sizes, graph.recolorings, graph.rejects) == ({1: 1, 2: 1}, 1, 1)
-    assert not tally_of([*RECORDS, ChangeRecord(HOSTILE, 3, SOURCE, [], dropped=True)]).graphs
+    assert not counts_of([*RECORDS, ChangeRecord(HOSTILE, 3, SOURCE, [], dropped=True)]).graphs
 
 
 def test_plain_lines_show_ids_as_text(capsys):
-    PlainDisplay(Tally()).show(RECORDS)
+    PlainDisplay(Counts()).show(RECORDS)
     assert capsys.readouterr().out.splitlines() == [
         f"{SHOWN} #1  a new->1  b new->1  {SHOWN} new->1",
         f"{SHOWN} #2  a 1->2  b 1->gone",
@@ -40,7 +40,7 @@ def test_plain_lines_show_ids_as_text(capsys):
 
 def test_the_panel_shows_ids_as_text():
     console = Console(file=io.StringIO(), force_terminal=True, width=100, height=30)
-    with LiveDisplay(tally_of(RECORDS), console, lines_above=0) as display:
+    with LiveDisplay(counts_of(RECORDS), console, lines_above=0) as display:
         display.show(RECORDS)
     assert SHOWN in console.file.getvalue()
     assert "\x1b[2J" not in console.file.getvalue()

@@ -16,7 +16,7 @@ from kafka.admin import (
 from msgspec.structs import asdict
 
 from pipeline import BrokerError, Client, DeliveryError
-from pipeline.topics import ensure_topics
+from pipeline.kafka.topics import ensure_topics
 from tests.support.ports import free_port
 from tests.support.raw_kafka import write_topic
 from tests.support.topics import read_messages

@@ -10,14 +10,14 @@ from types import SimpleNamespace
 
 import pytest
 
-from pipeline.engine import Engine
+from pipeline.engine.engine import Engine
 from pipeline.errors import SettingsError, Unavailable
-from pipeline.metrics import Metrics
 from pipeline.settings import Settings
 from pipeline.web import event_streams, graphs, replies
 from pipeline.web.access import Access
 from pipeline.web.address import own_url
 from pipeline.web.server import Server
+from pipeline.worker.metrics import Metrics
 from tests.support.driver import batch, insert
 from tests.support.ports import free_port
 from tests.support.service import fetch, opened, server_sent_events
@@ -32,7 +32,7 @@ class OneLane:
     def __init__(self, settings, url, loop):
         self.url, self.owners, self.by_home = url, {0: url}, {0: self}
         self.shared = SimpleNamespace(homes=1, metrics=Metrics(settings), listeners=[])
-        self.tenure = SimpleNamespace(engine=Engine(settings), changes_end=0)
+        self.ownership = SimpleNamespace(engine=Engine(settings), changes_end=0)
         self.run = lambda work: asyncio.run_coroutine_threadsafe(work, loop).result(30)
 
     def gauges(self):
@@ -40,16 +40,16 @@ class OneLane:
 
     @asynccontextmanager
     async def committed(self):
-        if self.tenure is None:
+        if self.ownership is None:
             raise Unavailable("recovering")
-        yield self.tenure
+        yield self.ownership
 
     def commit(self, *events):
         async def work():
             for event in events:
-                self.tenure.engine.process(None, json.dumps(event).encode(), 0, 0)
-            output = self.tenure.engine.take()
-            self.tenure.changes_end += len(output.changes)
+                self.ownership.engine.process(None, json.dumps(event).encode(), 0, 0)
+            output = self.ownership.engine.take()
+            self.ownership.changes_end += len(output.changes)
             for listener in self.shared.listeners:
                 listener(0, output)
 
@@ -85,7 +85,7 @@ def long_vertices(first, count=4000):
 
 
 @pytest.mark.parametrize(
-    "trouble", [{"owners": {}}, {"tenure": None}], ids=["rebalance", "recovery"]
+    "trouble", [{"owners": {}}, {"ownership": None}], ids=["rebalance", "recovery"]
 )
 def test_a_busy_moment_is_503_with_retry_after(lane, trouble):
     lane.commit(insert("a", "b"))
@@ -118,10 +118,10 @@ def test_an_owner_with_another_token_is_not_the_askers_fault():
     assert "http_token" in reply.json["message"]
 
 
-def test_a_stream_ends_before_a_new_tenures_records(lane):
+def test_a_stream_ends_before_a_new_ownerships_records(lane):
     with opened(lane.url, "/graphs/g/changes") as response:
         lane.commit(insert("a", "b"), insert("a", "b", graph="other"))
-        lane.tenure = SimpleNamespace(**vars(lane.tenure))
+        lane.ownership = SimpleNamespace(**vars(lane.ownership))
         lane.commit(insert("a", "c"))
         (_, first), last = server_sent_events(response)
     assert (first["graph"], first["seq"], last) == ("g", 1, ("end", {"reason": "moved"}))

@@ -2,7 +2,7 @@ from functools import partial
 
 import pytest
 
-from pipeline.topics import ensure_topics
+from pipeline.kafka.topics import ensure_topics
 from tests.support.load import RESTLESS, Load, mixed_records
 from tests.support.topics import Operator
 

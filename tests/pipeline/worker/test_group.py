@@ -66,8 +66,8 @@ def launcher_with(patch):
 
 
 ANNOUNCE_FREEING = """
-from pipeline.worker.tenure import Tenure
-Tenure.__del__ = lambda _: print("freed", flush=True)
+from pipeline.worker.commit_protocol import Ownership
+Ownership.__del__ = lambda _: print("freed", flush=True)
 """
 
 
@@ -86,15 +86,15 @@ def test_a_fenced_lane_frees_its_graphs_and_starts_over(settings, start_restless
 
 FREEZE_AFTER_READING_STATE = """
 import os, signal
-from pipeline.worker.tenure import Tenure
+from pipeline.worker.commit_protocol import Ownership
 
-def freeze(*arguments, original=Tenure.open_feed):
-    Tenure.open_feed = original
+def freeze(*arguments, original=Ownership.open_feed):
+    Ownership.open_feed = original
     print("freezing", flush=True)
     os.kill(os.getpid(), signal.SIGSTOP)
     return original(*arguments)
 
-Tenure.open_feed = freeze
+Ownership.open_feed = freeze
 """
 
 

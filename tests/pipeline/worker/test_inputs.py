@@ -12,8 +12,8 @@ from confluent_kafka import Producer
 from kafka import KafkaProducer
 from kafka.partitioner import murmur2
 
+from pipeline.kafka.topics import ensure_topics
 from pipeline.settings import TOPIC_ROLES
-from pipeline.topics import ensure_topics
 from tests.support.driver import batch, create, insert
 from tests.support.topics import (
     bounds,

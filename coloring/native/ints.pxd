@@ -1,0 +1,21 @@
+cimport cython
+
+from coloring.native.machine cimport copy_range, fill, free_memory, resize_memory, sort_prefix
+
+
+@cython.final
+cdef class Ints:
+    cdef int* data
+    cdef readonly Py_ssize_t size
+    cdef Py_ssize_t capacity
+
+    cpdef void resize(self, Py_ssize_t size)
+    cpdef void extend_to(self, Py_ssize_t size)
+    cpdef void append(self, int value)
+    cpdef int pop(self) noexcept
+    cpdef void clear(self) noexcept
+    cpdef void release(self) noexcept
+    cpdef void sort(self) noexcept
+    cpdef Ints copy(self)
+    cpdef list to_list(self)
+    cdef void set_size(self, Py_ssize_t size)

@@ -1,0 +1,98 @@
+"""The growable array that every structure is made of."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from coloring.native import machine
+    from coloring.native.machine import (
+        copy_range,
+        fill,
+        free_memory,
+        resize_memory,
+        sort_prefix,
+    )
+
+
+class Ints:
+    """An array of 32-bit signed integers, read and written as `ints.data[index]`.
+
+    Compiled, `data` is a C pointer and nothing checks the index. Growth moves it, so never keep it
+    in a local across a call that can grow the array. Uncompiled, it has exactly `size` items.
+    """
+
+    data: Any
+    size: int
+    capacity: int
+
+    def __init__(self, size: int = 0) -> None:
+        if not cython.compiled:
+            self.data = machine.new_memory()
+            self.size = 0
+        self.resize(size)
+
+    def __dealloc__(self) -> None:
+        free_memory(self.data)
+
+    def resize(self, size: int) -> None:
+        """Grow with zeros, or shrink. O(1) amortized an item."""
+        before = self.size
+        self.set_size(size)
+        fill(self.data, before, size, 0)
+
+    def extend_to(self, size: int) -> None:
+        """Grow with zeros to at least `size` items."""
+        if size > self.size:
+            self.resize(size)
+
+    def append(self, value: int) -> None:
+        self.set_size(self.size + 1)
+        self.data[self.size - 1] = value
+
+    def pop(self) -> int:
+        """Remove and return the last item, which must exist."""
+        value = self.data[self.size - 1]
+        self.size -= 1
+        if not cython.compiled:
+            self.data.pop()
+        return value
+
+    def clear(self) -> None:
+        """Remove all items, and keep the memory for the next ones."""
+        self.size = 0
+        if not cython.compiled:
+            del self.data[:]
+
+    def release(self) -> None:
+        """Remove all items, and give the memory back."""
+        self.clear()
+        if cython.compiled:
+            free_memory(self.data)
+            self.data = cython.NULL
+            self.capacity = 0
+
+    def sort(self) -> None:
+        sort_prefix(self.data, self.size)
+
+    def copy(self) -> Ints:
+        twin = Ints()
+        twin.set_size(self.size)
+        copy_range(twin.data, 0, self.data, 0, self.size)
+        return twin
+
+    def to_list(self) -> list[int]:
+        return [self.data[index] for index in range(self.size)]
+
+    def set_size(self, size: int) -> None:
+        """Like `resize`, but new items hold anything: the caller is about to write them."""
+        if not cython.compiled:
+            self.data = resize_memory(self.data, size)
+        elif size > self.capacity:
+            # Spare capacity is never written, so the system does not back it with pages.
+            capacity = max(size, 4, self.capacity + self.capacity // 2)
+            self.data = resize_memory(self.data, capacity)
+            self.capacity = capacity
+        self.size = size

@@ -1,0 +1,88 @@
+"""Where an algorithm reports its decisions."""
+
+from __future__ import annotations
+
+import cython
+
+from coloring.changes import ChangeLog
+from coloring.native.ints import Ints
+from coloring.storage.journal import Journal
+
+if not cython.compiled:
+    from coloring.storage.journal import FLIP, SET_COLOR
+
+# A pin may name any color, and must not cost an array of that length.
+FIRST_HIGH_COLOR = cython.declare(cython.const[cython.int], 1024)
+
+
+class Recorder:
+    """Counts recolorings and color classes, and passes each decision on to those who listen."""
+
+    def __init__(self, emit_changes: bool = True) -> None:
+        self.changes: ChangeLog | None = ChangeLog() if emit_changes else None
+        self.journal: Journal | None = None
+        self.stored = 0
+        self.visible = 0
+        self.num_colors = 0
+        self.class_sizes = Ints()
+        self.high_class_sizes: dict[int, int] | None = None
+
+    def recolored(self, v: int, previous: int, color: int) -> None:
+        """One vertex changed its color: one stored recoloring, and one visible."""
+        self.stored += 1
+        self.visible += 1
+        self.resize_class(previous, -1)
+        self.resize_class(color, 1)
+        if self.changes is not None:
+            self.changes.note(v, previous, color)
+        if self.journal is not None:
+            self.journal.write_pair(SET_COLOR, v, color)
+
+    def flipped(self, v: int, ones: int, twos: int, stored: int) -> None:
+        """The component of `v`, which had `ones` vertices of color 1 and `twos` of 2, swapped them.
+
+        That took `stored` recolorings. Unless `changes` is None, the caller also passes each of
+        the component's vertices to `changes.note`, by rising number.
+        """
+        self.stored += stored
+        self.visible += ones + twos
+        self.resize_class(1, twos - ones)
+        self.resize_class(2, ones - twos)
+        if self.journal is not None:
+            self.journal.write(FLIP, v)
+
+    def resize_class(self, color: int, difference: int) -> None:
+        before = self.class_size(color)
+        after = before + difference
+        self.num_colors += (after > 0) - (before > 0)
+        if color < FIRST_HIGH_COLOR:
+            if color >= self.class_sizes.size:
+                self.class_sizes.resize(color + 1)
+            self.class_sizes.data[color] = after
+            return
+        if self.high_class_sizes is None:
+            self.high_class_sizes = {}
+        self.high_class_sizes[color] = after
+        if after == 0:
+            del self.high_class_sizes[color]
+
+    def class_size(self, color: int) -> int:
+        if color < self.class_sizes.size:
+            return self.class_sizes.data[color]
+        if self.high_class_sizes is None:
+            return 0
+        return self.high_class_sizes.get(color, 0)
+
+    def color_counts(self) -> dict[int, int]:
+        colors = Ints()
+        self.list_colors(colors)
+        return {color: self.class_size(color) for color in colors.to_list()}
+
+    def list_colors(self, out: Ints) -> None:
+        """Replace the contents of `out` with the colors in use, in rising order."""
+        out.clear()
+        for color in range(self.class_sizes.size):
+            if self.class_sizes.data[color]:
+                out.append(color)
+        for high_color in sorted(self.high_class_sizes or ()):
+            out.append(high_color)

@@ -1,0 +1,26 @@
+cimport cython
+
+from coloring.native.buffer cimport Buffer
+from coloring.native.ints cimport Ints
+from coloring.native.machine cimport Done
+from coloring.native.text cimport put_varint
+
+cdef int ADD, REMOVE, LINK, UNLINK, SET_COLOR, FLIP, PIN, UNPIN, MAX_DEGREE, NEIGHBORS, SKIP
+
+
+@cython.final
+cdef class Journal(Buffer):
+    cdef list vertices
+
+    cdef void add_vertex(self, int v, object vertex, int color)
+    cdef void write_word(self, int word)
+    cdef Done write_words(self, Ints words, Py_ssize_t start, Py_ssize_t stop) except -1
+    cdef void write(self, int op, int operand)
+    cdef Done write_pair(self, int op, int first, int second) except -1
+    cdef object take(self)
+    cdef bytes take_ops(self)
+    cdef list take_vertices(self)
+
+
+@cython.locals(count=Py_ssize_t, byte=cython.uchar)
+cdef Ints decode(bytes ops)

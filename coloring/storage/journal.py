@@ -1,0 +1,128 @@
+"""The stored form of a graph: what happened to it, in vertex numbers.
+
+It holds decisions and no algorithm's memory layout, so every later release can read it. A snapshot
+and a journal entry have the same form, `Effects(ops, vertices)`.
+
+`ops` is a sequence of *words*: unsigned integers below 2**31, each in LEB128 (seven bits a byte,
+the low ones first, and the top bit set in all bytes but the last). An op is its code and then its
+operands. It never spans two pieces.
+
+====  ==========  ============  ==================================================================
+code  name        operands      meaning
+====  ==========  ============  ==================================================================
+1     ADD         v color       The next id of `vertices` becomes vertex v, which is the lowest
+                                free number or the first one never used.
+2     REMOVE      v             Remove v with its edges and its pin. Its number is free again.
+3     LINK        u v           Add an edge. Its ends differ in color: recolorings come first.
+4     UNLINK      u v           Remove an edge.
+5     SET_COLOR   v color       Give v this color.
+6     FLIP        v             Swap the colors 1 and 2 in the whole component of v.
+7     PIN         v             Pin v to the color that it has.
+8     UNPIN       v             Release that pin.
+9     MAX_DEGREE  degree        The highest degree so far is at least this.
+10    NEIGHBORS   v n w1 .. wn  LINK v to each of n vertices.
+11    SKIP                      The first number never used becomes a free one.
+====  ==========  ============  ==================================================================
+
+A snapshot has ADD or SKIP for each number in turn, then each vertex's PIN and its NEIGHBORS of
+lower number in rising order, then MAX_DEGREE. Equal states give equal snapshots.
+"""
+
+from __future__ import annotations
+
+from collections import namedtuple
+from typing import Any
+
+import cython
+
+from coloring.native.buffer import Buffer
+from coloring.native.ints import Ints
+
+if not cython.compiled:
+    from coloring.native.text import put_varint
+
+ADD = 1
+REMOVE = 2
+LINK = 3
+UNLINK = 4
+SET_COLOR = 5
+FLIP = 6
+PIN = 7
+UNPIN = 8
+MAX_DEGREE = 9
+NEIGHBORS = 10
+SKIP = 11
+
+Effects = namedtuple("Effects", ["ops", "vertices"])
+
+_WORD_BYTES = cython.declare(cython.const[cython.Py_ssize_t], 5)
+_KEPT_BYTES = cython.declare(
+    cython.const[cython.Py_ssize_t], 64
+)  # between takes, in each of many graphs
+
+
+class Journal(Buffer):
+    """Ops that wait to be taken as one piece."""
+
+    def __init__(self) -> None:
+        Buffer.__init__(self)
+        self.vertices: list[Any] | None = None
+
+    def add_vertex(self, v: int, vertex: object, color: int) -> None:
+        if self.vertices is None:
+            self.vertices = []
+        self.vertices.append(vertex)
+        self.write_pair(ADD, v, color)
+
+    def write_word(self, word: int) -> None:
+        at = self.reserve(_WORD_BYTES)
+        self.size = put_varint(self.data, at, word)
+
+    def write_words(self, words: Ints, start: int, stop: int) -> None:
+        at = self.reserve(_WORD_BYTES * (stop - start))
+        for index in range(start, stop):
+            at = put_varint(self.data, at, words.data[index])
+        self.size = at
+
+    def write(self, op: int, operand: int) -> None:
+        self.write_word(op)
+        self.write_word(operand)
+
+    def write_pair(self, op: int, first: int, second: int) -> None:
+        if self.size + 1 + 2 * _WORD_BYTES > self.capacity:  # spares most updates a call
+            self.reserve(1 + 2 * _WORD_BYTES)
+        data, at = self.data, self.size
+        data[at] = op
+        self.size = put_varint(data, put_varint(data, at + 1, first), second)
+
+    def take(self) -> Effects | None:
+        if self.size == 0:
+            return None
+        return tuple.__new__(Effects, (self.take_ops(), self.take_vertices()))
+
+    def take_ops(self) -> bytes:
+        return self.take_bytes(_KEPT_BYTES)
+
+    def take_vertices(self) -> list[Any]:
+        vertices, self.vertices = self.vertices, None
+        return vertices or []
+
+
+def decode(ops: bytes) -> Ints:
+    words = Ints()
+    words.set_size(len(ops))
+    count = 0
+    word = shift = 0
+    for byte in ops:
+        if shift == 28 and byte > 7:
+            raise ValueError("damaged effects: a number has more than 31 bits")
+        word |= (byte & 0x7F) << shift
+        shift += 7
+        if byte < 0x80:
+            words.data[count] = word
+            count += 1
+            word = shift = 0
+    if shift:
+        raise ValueError("damaged effects: they end inside a number")
+    words.set_size(count)
+    return words

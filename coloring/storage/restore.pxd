@@ -1,0 +1,29 @@
+cimport cython
+
+from coloring.editor cimport Editor
+from coloring.storage.journal cimport (
+    ADD, FLIP, LINK, MAX_DEGREE, NEIGHBORS, PIN, REMOVE, SET_COLOR, SKIP, UNLINK, UNPIN, Journal,
+    decode,
+)
+from coloring.native.ints cimport Ints
+from coloring.native.machine cimport prefetch
+
+
+@cython.final
+cdef class Replay:
+    cdef Editor editor
+    cdef Ints words
+    cdef list vertices
+    cdef Py_ssize_t at, added
+
+    cpdef void run(self)
+    cdef void _run_op(self, int op)
+    cdef int _word(self) except -1
+    cdef int _vertex(self) except -1
+    cdef void _add(self)
+    cdef void _set_color(self, int v)
+    cdef void _link(self, int u, int v)
+    cdef void _require(self, bint condition, str problem)
+
+
+cdef void _list_lower_neighbors(Editor editor, int v, Ints out)

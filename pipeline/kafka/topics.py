@@ -1,0 +1,163 @@
+"""Creates the five topics, and checks existing ones for settings that would do harm."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import NamedTuple
+
+from kafka import KafkaAdminClient, errors
+from kafka.admin import ConfigResource, ConfigResourceType
+
+from pipeline.errors import BrokerError, SettingsError
+from pipeline.kafka.connection import kafka_python_options
+from pipeline.settings import TOPIC_ROLES, Settings
+
+log = logging.getLogger(__name__)
+
+# What a key, headers and the framing of a batch can add to a record's value.
+RECORD_OVERHEAD = 32 * 1024
+_KAFKA_MESSAGE_BYTES = 1024 * 1024
+_SPREAD_SECONDS = 2  # for a new topic to become known to every broker
+_INTERNAL = ("state", "routed")
+_ONE_PARTITION_A_LANE = ("changes", "routed")
+
+
+class Layout(NamedTuple):
+    """What a worker must know of the topics as they are."""
+
+    partitions: dict[str, int]  # by role
+    max_forward_bytes: int
+
+
+def ensure_topics(settings: Settings) -> None:
+    """Create the topics that are missing. Safe to call from many processes at once."""
+    with _admin(settings) as admin:
+        counts = _partition_counts(admin, settings)
+        missing = [role for role in TOPIC_ROLES if role not in counts]
+        if not missing:
+            return
+        partitions = _homes_for(counts, settings)
+        replicas = settings.replication_factor or min(3, len(admin.describe_cluster()["brokers"]))
+        for role in missing:
+            topic = {
+                "num_partitions": partitions,
+                "replication_factor": replicas,
+                "configs": _new_topic_config(role, replicas, settings),
+            }
+            _create(admin, settings.topic(role), topic)
+
+
+def check_topics(settings: Settings) -> Layout:
+    """Raise `SettingsError` for a topic setting that would break a guarantee."""
+    with _admin(settings) as admin:
+        try:
+            counts, configs = _describe(admin, settings)
+        except BrokerError:
+            time.sleep(_SPREAD_SECONDS)
+            counts, configs = _describe(admin, settings)
+    for role, config in configs.items():
+        _check_config(role, config, settings)
+    return Layout(counts, int(configs["routed"]["max.message.bytes"]) - RECORD_OVERHEAD)
+
+
+def check_partitions(settings: Settings, layout: Layout, homes: int) -> None:
+    """Every home needs its own partition of the state, changes and routed topics."""
+    for role in ("state", *_ONE_PARTITION_A_LANE):
+        if layout.partitions[role] < homes:
+            raise SettingsError(
+                f"topic {settings.topic(role)} has {layout.partitions[role]} partitions, but "
+                f"graphs have {homes} homes: raise it to {homes} partitions"
+            )
+
+
+@contextmanager
+def _admin(settings: Settings) -> Iterator[KafkaAdminClient]:
+    try:
+        with closing(KafkaAdminClient(**kafka_python_options(settings))) as admin:
+            yield admin
+    except errors.KafkaError as error:
+        message = f"cannot set up the topics {settings.prefix}.* at {settings.broker}: {error}"
+        raise BrokerError(message) from error
+
+
+def _partition_counts(admin: KafkaAdminClient, settings: Settings) -> dict[str, int]:
+    # All topics are listed, because asking for a missing one by name may auto-create it.
+    counts = {topic["name"]: len(topic["partitions"]) for topic in admin.describe_topics()}
+    return {r: counts[settings.topic(r)] for r in TOPIC_ROLES if counts.get(settings.topic(r))}
+
+
+def _describe(
+    admin: KafkaAdminClient, settings: Settings
+) -> tuple[dict[str, int], dict[str, dict[str, str]]]:
+    """Every topic's partition count and settings, by role."""
+    counts = _partition_counts(admin, settings)
+    for role in TOPIC_ROLES:
+        if role not in counts:
+            raise BrokerError(f"cannot describe {settings.topic(role)}: check its ACLs")
+    resources = [ConfigResource(ConfigResourceType.TOPIC, settings.topic(r)) for r in counts]
+    described = admin.describe_configs(resources, config_filter="all")["topic"]
+    configs = {
+        role: {key: entry["value"] for key, entry in described[settings.topic(role)].items()}
+        for role in counts
+    }
+    for role, config in configs.items():
+        if not config:
+            raise BrokerError(f"cannot read the settings of {settings.topic(role)}: check its ACLs")
+    return counts, configs
+
+
+def _homes_for(counts: dict[str, int], settings: Settings) -> int:
+    """As many as there were. Or else one for each input partition, which saves forwarding."""
+    edges = counts.get("edges", 1)
+    # A publisher that comes first may have made the broker create `edges`, with one partition.
+    fresh = edges if edges > 1 else settings.partitions
+    return counts.get("state") or counts.get("routed") or fresh
+
+
+def _create(admin: KafkaAdminClient, name: str, topic: dict[str, object]) -> None:
+    try:
+        admin.create_topics({name: topic})
+    except errors.TopicAlreadyExistsError:
+        pass  # another process was faster
+    except (errors.TopicAuthorizationFailedError, errors.ClusterAuthorizationFailedError):
+        message = f"topic {name} is missing or hidden, and this user may not create it"
+        raise BrokerError(f"{message}: create it, or grant the ACLs") from None
+    except errors.InvalidReplicationFactorError:
+        raise SettingsError(
+            f"replication_factor {topic['replication_factor']} is more than the cluster's "
+            "brokers: lower it, or set it to 0 to suit the cluster"
+        ) from None
+    admin.wait_for_topics([name])
+
+
+def _new_topic_config(role: str, replicas: int, settings: Settings) -> dict[str, str]:
+    largest = settings.max_event_bytes if role == "routed" else settings.max_record_bytes
+    config = {
+        "cleanup.policy": "delete",
+        "min.insync.replicas": str(max(1, replicas - 1)),
+        "unclean.leader.election.enable": "false",
+        "max.message.bytes": str(max(largest + RECORD_OVERHEAD, _KAFKA_MESSAGE_BYTES)),
+    }
+    if role in _INTERNAL:
+        # Lanes trim these two themselves, and Kafka frees disk only by whole segments.
+        config |= {"retention.ms": "-1", "retention.bytes": "-1", "segment.bytes": str(2**26)}
+    return config
+
+
+def _check_config(role: str, config: dict[str, str], settings: Settings) -> None:
+    def harm(key: str, effect: str, fix: object) -> str:
+        return f"topic {settings.topic(role)} has {key}={config[key]}, {effect}: set it to {fix}"
+
+    if "compact" in config["cleanup.policy"] and role != "rejects":
+        raise SettingsError(harm("cleanup.policy", "which would erase records", "delete"))
+    for key in ("retention.ms", "retention.bytes"):
+        if role == "state" and int(config[key]) >= 0:
+            raise SettingsError(harm(key, "which would erase live graphs", -1))
+    needed = settings.max_record_bytes + RECORD_OVERHEAD
+    if role != "edges" and int(config["max.message.bytes"]) < needed:
+        effect = f"too little for max_record_bytes={settings.max_record_bytes}"
+        raise SettingsError(harm("max.message.bytes", effect, f"{needed} or more"))
+    if config.get("unclean.leader.election.enable") == "true":
+        effect = "so a broker's failure can lose committed records"
+        log.warning(harm("unclean.leader.election.enable", effect, "false"))

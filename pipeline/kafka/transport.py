@@ -1,0 +1,164 @@
+"""Faust's Kafka transport, changed to carry whole fetches. All private hooks of Faust are here.
+
+Faust's consumer thread keeps the worker in its group, whatever the lanes are busy with. It reads
+no records: each lane fetches from the offsets in its own state and posts the fetch here. So a
+fetch is one Faust message, and Faust's flow control holds it back during a rebalance.
+"""
+
+import asyncio
+import contextlib
+from collections.abc import Callable, Coroutine, Iterable
+from typing import Any, TypeVar
+
+import aiokafka
+import faust
+from aiokafka import TopicPartition, errors
+from faust.app import base
+from faust.tables import TableManager
+from faust.transport.drivers import aiokafka as driver
+from faust.types import TP, ConsumerMessage
+
+from pipeline.kafka import membership
+from pipeline.kafka.assignor import Assignor
+from pipeline.kafka.connection import aiokafka_options
+from pipeline.kafka.fetch import Fetch
+from pipeline.settings import Settings
+
+Result = TypeVar("Result")
+
+_LEAVE_SECONDS = 3
+_NEVER_MS = 2**31 - 1
+_NEW_PARTITIONS_MS = 3000  # how often the group looks for them
+
+
+class _Listener(driver.ConsumerRebalanceListener):
+    async def on_partitions_assigned(self, assigned: Iterable[TopicPartition]) -> None:
+        consumer = self._thread._ensure_consumer()
+        consumer.pause(*assigned)
+        # aiokafka would send no heartbeat until the main thread, however busy, has answered.
+        consumer._coordinator._start_heartbeat_task()
+        await super().on_partitions_assigned(assigned)
+
+
+class _Thread(driver.AIOKafkaConsumerThread):
+    def _create_worker_consumer(self, transport: Any) -> aiokafka.AIOKafkaConsumer:
+        settings: Settings = transport.settings
+        session_ms = int(settings.session_timeout * 1000)
+        return aiokafka.AIOKafkaConsumer(
+            **aiokafka_options(settings),
+            group_id=settings.group,
+            partition_assignment_strategy=[transport.assignor],
+            enable_auto_commit=False,
+            session_timeout_ms=session_ms,
+            heartbeat_interval_ms=min(1000, session_ms // 6),
+            rebalance_timeout_ms=session_ms + 20_000,
+            request_timeout_ms=session_ms + 25_000,
+            metadata_max_age_ms=_NEW_PARTITIONS_MS,
+            max_poll_interval_ms=_NEVER_MS,
+            consumer_timeout_ms=_NEVER_MS,
+            max_partition_fetch_bytes=1,
+        )
+
+
+class Consumer(driver.Consumer):
+    RebalanceListener = _Listener
+    on_resume: Callable[[], None]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._posted: asyncio.Queue[Fetch] = asyncio.Queue()
+
+    @property
+    def member_id(self) -> str:
+        return self._coordinator.member_id
+
+    def post(self, fetch: Fetch) -> None:
+        self._posted.put_nowait(fetch)
+
+    async def is_member(self) -> bool:
+        return await self._in_thread(membership.is_member(self._coordinator))
+
+    async def committed(self, inputs: Iterable[TopicPartition]) -> dict[TopicPartition, int]:
+        return await self._in_thread(membership.committed(self._coordinator, inputs))
+
+    async def leave(self) -> None:
+        """If Kafka cannot be told, the session runs out instead."""
+        if self._thread._consumer and self._coordinator:
+            # RuntimeError: a crash has closed the thread's loop, and must not be hidden.
+            with contextlib.suppress(TimeoutError, errors.KafkaError, RuntimeError):
+                async with asyncio.timeout(_LEAVE_SECONDS):
+                    await self._in_thread(membership.leave(self._coordinator))
+
+    async def on_started(self) -> None:
+        self.add_future(self._in_thread(membership.raise_errors(self._coordinator)))
+
+    def resume_flow(self) -> None:
+        super().resume_flow()
+        self.on_resume()
+
+    async def perform_seek(self) -> None:
+        """There is nothing to seek: positions belong to the lanes."""
+
+    def highwater(self, tp: TP) -> int:
+        return 0  # only Faust's own monitor asks
+
+    def verify_event_path(self, now: float, tp: TP) -> None:
+        """Faust would warn that its own consumer never fetches."""
+
+    def _new_consumer_thread(self) -> _Thread:
+        return _Thread(self, loop=self.loop, beacon=self.beacon)
+
+    async def _getmany(self, active_partitions: Any, timeout: float) -> dict[TP, list[Fetch]]:
+        fetch = await self._posted.get()
+        return {TP(fetch.topic, fetch.partition): [fetch]}
+
+    def _to_message(self, tp: TP, record: Any) -> ConsumerMessage:
+        # Faust drops a message whose offset is below the last one's, so all have offset 0.
+        generation = self.app.consumer_generation_id
+        return ConsumerMessage(
+            *tp, 0, 0.0, 0, None, None, record, None, 0, 0, tp, generation_id=generation
+        )
+
+    @property
+    def _coordinator(self) -> Any:
+        return self._thread._ensure_consumer()._coordinator
+
+    async def _in_thread(self, call: Coroutine[Any, Any, Result]) -> Result:
+        loop = self._thread.thread_loop
+        try:
+            running = asyncio.run_coroutine_threadsafe(call, loop)
+        except RuntimeError:
+            call.close()  # or Python would warn that it never ran, after the worker's last line
+            raise
+        return await asyncio.wrap_future(running)
+
+
+class NoTables(TableManager):
+    async def on_start(self) -> None:
+        """As Faust's, without the second that it waits for tables to be declared."""
+        await self._update_channels()
+        await self.recovery.start()
+
+
+class App(faust.App):
+    """An app with no tables and no producer, whose crash reaches `on_crash`."""
+
+    on_crash: Callable[[BaseException], None]
+
+    class BootStrategy(base.BootStrategy):
+        enable_kafka_producer = False  # each lane has its own
+
+    async def on_first_start(self) -> None:
+        """Faust would make a folder for tables."""
+
+    def _crash(self, reason: BaseException) -> None:
+        super()._crash(reason)
+        self.on_crash(reason)
+
+
+class Transport(driver.Transport):
+    Consumer = Consumer
+
+    def __init__(self, app: Any, settings: Settings, assignor: Assignor) -> None:
+        super().__init__(app.conf.broker, app)
+        self.settings, self.assignor = settings, assignor

@@ -1,0 +1,129 @@
+"""What a worker answers over HTTP, as types. The OpenAPI description is made from them."""
+
+from typing import Annotated, Any
+
+from msgspec import Meta, Struct
+
+from pipeline.records.events import Source
+
+Color = Annotated[int, Meta(ge=1)]
+Seq = Annotated[int, Meta(description="That of the last change record that the answer includes.")]
+
+
+class Position(Struct, frozen=True):
+    """A place in the changes topic. The answer includes all records before it, and none after."""
+
+    partition: int
+    offset: int
+
+
+class Problem(Struct, omit_defaults=True):
+    """Every error. `position` comes with `unknown_graph`."""
+
+    error: str
+    message: str
+    position: Position | None = None
+
+
+class Summary(Struct):
+    """A graph's settings and sizes."""
+
+    graph: str
+    seq: Seq
+    algorithm: str
+    options: dict[str, Any]
+    vertices: int
+    edges: int
+    colors: Annotated[int, Meta(description="How many are in use.")]
+    max_degree: Annotated[int, Meta(description="The highest that a vertex has ever had.")]
+
+
+class Listing(Struct):
+    """A page of graphs, by rising id."""
+
+    graphs: list[Summary]
+    total: Annotated[int, Meta(description="How many graphs match, on all pages together.")]
+    next: Annotated[str | None, Meta(description="The `after` of the next page, if there is one.")]
+
+
+class Details(Summary):
+    """A graph's summary, and the size of each color class."""
+
+    color_counts: dict[int, int]
+    position: Position
+
+
+class Moment(Struct):
+    """Which graph an answer is about, and as of when."""
+
+    graph: str
+    seq: Seq
+    position: Position
+    options: dict[str, Any]
+
+
+class Colors(Moment):
+    """Every vertex's color at one moment."""
+
+    colors: dict[str, Color]
+
+
+class Edges(Moment):
+    """Each edge once. `colors`, if asked for, is of the same moment."""
+
+    edges: list[tuple[str, str]]
+    colors: dict[str, Color] = {}
+
+
+class VertexColor(Struct):
+    """One vertex."""
+
+    graph: str
+    seq: Seq
+    vertex: str
+    color: Color
+    degree: int
+
+
+class Picture(Struct):
+    """What the live page draws: a small graph whole, or the surroundings of `center`."""
+
+    details: Details
+    center: str | None
+    vertices: Annotated[list[tuple[str, Color, int]], Meta(description="Id, color and degree.")]
+    edges: Annotated[list[tuple[int, int]], Meta(description="Indexes into `vertices`.")]
+
+
+class RecentReject(Struct):
+    """The short fields of a reject record, and the Unix time of its commit."""
+
+    graph: str | None
+    reason: str
+    message: str
+    source: Source
+    time: float = 0
+
+
+class WorkerStats(Struct):
+    """One worker's counts since it started."""
+
+    url: str
+    started: Annotated[float, Meta(description="Unix time.")]
+    uptime: Annotated[float, Meta(description="Seconds.")]
+    ready: bool
+    updates: int
+    recolorings: int
+    rejects: int
+    lag: Annotated[int, Meta(description="Input offsets not yet applied.")]
+    latency: Annotated[
+        list[tuple[float | None, int]],
+        Meta(description="Cumulative buckets: seconds from timestamp to commit, and records."),
+    ]
+    recent_rejects: list[RecentReject]
+
+
+class Stats(Struct):
+    """The counts of every worker that has a partition."""
+
+    workers: list[WorkerStats]
+    unreachable: list[str]

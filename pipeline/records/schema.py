@@ -1,0 +1,95 @@
+"""A JSON Schema of the records on the public topics, under a worker's settings."""
+
+from typing import Any
+
+import msgspec
+
+from coloring.algorithms import BY_NAME
+from coloring.options import MAX_INT
+from pipeline.records.decoding import UPDATE_FIELDS
+from pipeline.records.events import REASONS, ChangeRecord, RejectRecord
+from pipeline.settings import Settings
+
+Schema = dict[str, Any]
+
+_NULL = {"type": "null"}
+_ID = {"$ref": "#/$defs/Id"}
+_COLOR = {"type": "integer", "minimum": 1, "maximum": MAX_INT}
+_BUDGET = {"type": "integer", "minimum": 0, "maximum": MAX_INT}
+_NUMBERS = {"color": _COLOR, "budget": _BUDGET}
+_OPTIONS = {
+    "emit_changes": {"type": "boolean"},
+    "lower_on_delete": {"type": "boolean"},
+    "budget": _BUDGET,
+    "max_colors": {"anyOf": [_COLOR, _NULL]},
+}
+
+
+def describe_records(settings: Settings) -> Schema:
+    _, written = msgspec.json.schema_components([ChangeRecord, RejectRecord])
+    written["RejectRecord"]["properties"]["reason"] = {"enum": list(REASONS)}
+    text = {"type": "string", "minLength": 1, "maxLength": settings.max_id_length}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "dyncolor records",
+        "description": "Event is for the edges topic; ChangeRecord and RejectRecord come out.",
+        "anyOf": [
+            {"$ref": f"#/$defs/{name}"} for name in ("Event", "ChangeRecord", "RejectRecord")
+        ],
+        "$defs": {
+            "Id": {"anyOf": [text, {"type": "integer"}]},
+            "Update": {"anyOf": [_entry(op) for op in UPDATE_FIELDS]},
+            "Event": _event(settings),
+            **written,
+        },
+    }
+
+
+def _event(settings: Settings) -> Schema:
+    entries = {"$ref": "#/$defs/Update"}
+    compact = {"prefixItems": [{"const": "compact"}]}
+    one_compact = {"contains": compact, "minContains": 0, "maxContains": 1}
+    updates = {"type": "array", "items": entries, "maxItems": settings.max_updates, **one_compact}
+    return {
+        "description": "A record of the edges topic. Without `graph`, its key names the graph.",
+        "type": "object",
+        "properties": {"graph": _or_null(_ID)},
+        "anyOf": [
+            *(_single(op) for op in UPDATE_FIELDS),
+            {"properties": {"op": _NULL, "updates": updates}, "required": ["updates"]},
+            *(_create(algorithm, algorithm == settings.algorithm) for algorithm in BY_NAME),
+            _operation("drop", {}, []),
+        ],
+    }
+
+
+def _entry(op: str) -> Schema:
+    items = [{"const": op}, *(_NUMBERS.get(name, _ID) for name in UPDATE_FIELDS[op])]
+    return {"type": "array", "prefixItems": items, "minItems": len(items), "items": False}
+
+
+def _single(op: str) -> Schema:
+    if op == "compact":
+        return _operation(op, {"budget": _or_null(_BUDGET)}, [])
+    names = UPDATE_FIELDS[op]
+    return _operation(op, {name: _NUMBERS.get(name, _ID) for name in names}, list(names))
+
+
+def _create(algorithm: str, is_default: bool) -> Schema:
+    options = {
+        "type": ["object", "null"],
+        "properties": {name: _OPTIONS[name] for name in BY_NAME[algorithm].OPTIONS},
+        "additionalProperties": False,
+    }
+    named = {"enum": [algorithm, None] if is_default else [algorithm]}
+    fields = {"algorithm": named, "options": options}
+    return _operation("create", fields, [] if is_default else ["algorithm"])
+
+
+def _operation(op: str, fields: Schema, required: list[str]) -> Schema:
+    properties = {"op": {"const": op}, **fields, "updates": _NULL}
+    return {"properties": properties, "required": ["op", *required]}
+
+
+def _or_null(schema: Schema) -> Schema:
+    return {"anyOf": [schema, _NULL]}

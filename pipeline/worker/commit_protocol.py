@@ -1,0 +1,262 @@
+"""The commit protocol: one producer's time as the owner of a home.
+
+1. Start the producer. That fences every earlier owner and ends its transaction.
+2. Read the state to its end. It holds the graphs and the next input offsets.
+3. Run the waiting records through the engine. If they show nothing, wait a moment for more.
+4. Commit changes, rejects, forwarded records and the journal entry with its offsets. Go to 3.
+
+A crash before the end of 4 leaves nothing that a `read_committed` reader sees, and the next owner
+does the same work again, to the same bytes. A crash after it leaves everything. Any error ends the
+ownership, since memory may then be ahead of Kafka.
+"""
+
+import asyncio
+import contextlib
+import time
+
+from aiokafka import TopicPartition
+
+from pipeline.engine.engine import Engine
+from pipeline.engine.output import Output
+from pipeline.engine.shortcut import Shortcut
+from pipeline.kafka.fetch import Fetch
+from pipeline.kafka.outbox import Outbox
+from pipeline.kafka.transactions import Transactions
+from pipeline.state.log import StateLog
+from pipeline.state.restorer import Restorer
+from pipeline.worker.feed import Feed
+from pipeline.worker.recovery import readable_position, recover
+from pipeline.worker.shared import Shared
+
+_SLICE_SECONDS = 0.003  # of engine time, before the event loop gets a turn
+_TRANSACTION_SECONDS = 0.1  # of engine time, before a commit
+_TRIM_ROUTED_SECONDS = 5
+_IDLE_SECONDS = 1  # between steps when there is nothing to do
+# The group's offsets only mirror those in the journal entry, for lag monitors and `Client.wait`.
+# They are two of a transaction's five requests, so a busy lane sends them only this often.
+_MIRROR_SECONDS = 0.1
+_FETCH_GAP_SECONDS = 0.01  # while work waits for a commit, lest each record cost a fetch
+
+
+class Ownership:
+    """Made by `begin`. The lane calls `step` for as long as it returns True, then waits."""
+
+    def __init__(
+        self,
+        shared: Shared,
+        home: int,
+        transactions: Transactions,
+        restored: Restorer,
+        wake: asyncio.Event,
+    ) -> None:
+        self.engine = Engine(
+            shared.settings,
+            home=home,
+            homes=shared.homes,
+            max_forward_bytes=shared.layout.max_forward_bytes,
+            clock=time.perf_counter,
+        )
+        for graph_id, (graph, seq) in restored.graphs.items():
+            self.engine.holdings.adopt(graph_id, graph, seq)
+        self.log = StateLog(shared.settings, shared.homes, restored)
+        self.feeds: dict[TopicPartition, Feed] = {}
+        self.changes_end = 0  # all committed changes so far stand before this offset
+
+        self._shared, self._settings, self._home = shared, shared.settings, home
+        self._transactions = transactions
+        self._uncommitted = asyncio.Lock()  # held while the graphs are ahead of Kafka
+        self._queries = 0  # that wait for it
+        self._wake = wake  # the lane's, which input and queries set
+        self._shortcut = Shortcut(self.engine)
+        self._progress = restored.progress
+        self._state = transactions.partition("state", home)
+        self._routed = transactions.partition("routed", home)
+        self._changes = transactions.partition("changes", home)
+        self._round_start: int | None = None
+        self._mirrored: dict[TopicPartition, int] = {}
+        self._mirrored_at = self._committed_at = 0.0
+        self._routed_trimmed_to, self._routed_trimmed_at = 0, 0.0
+
+    @classmethod
+    async def begin(
+        cls,
+        shared: Shared,
+        home: int,
+        transactions: Transactions,
+        inputs: set[TopicPartition],
+        wake: asyncio.Event,
+    ) -> "Ownership":
+        """Step 2."""
+        committed = await shared.group.committed(inputs)
+        restored = await recover(shared.settings, transactions, home, committed)
+        ownership = cls(shared, home, transactions, restored, wake)
+        ownership._mirrored = committed
+        _, ownership.changes_end = await ownership._changes.bounds()
+        if restored.losses or restored.next_serial == 0:
+            # A round replaces a damaged log, and gives an empty one its first record.
+            ownership.log.start_round(ownership.engine.graphs)
+            while ownership.log.in_round:
+                await ownership._snapshot()
+        return ownership
+
+    async def open_feed(self, source: TopicPartition) -> None:
+        if source == self._routed.id:
+            partition, stored = self._routed, self._progress.routed
+        else:
+            partition = self._transactions.partition("edges", source.partition)
+            stored = self._progress.edges.get(source.partition, 0)
+        position = await readable_position(self._settings, partition, stored)
+        self.feeds[source] = Feed(self._shared, partition, position, self._wake.set)
+        if position != stored:
+            await self._commit(self.engine.take())  # so that the loss needs accepting only once
+
+    async def step(self) -> bool:
+        """Commit what is waiting, then a few snapshots if due. False if there was neither."""
+        for feed in self.feeds.values():
+            feed.request()
+        has_input = not self.log.mid_graph and bool(self._waiting())
+        if has_input:
+            await self._process()
+        elif time.monotonic() - self._committed_at >= _MIRROR_SECONDS:
+            await self.mirror_offsets()
+        await self._trim_routed()
+        if not self.log.in_round and self.log.outgrew(self.engine.holdings.weight):
+            self.log.start_round(self.engine.graphs)
+        if self.log.in_round:
+            await self._snapshot()
+            return True
+        return has_input
+
+    @property
+    def idle_seconds(self) -> float:
+        """How long the lane may wait for input before the next step."""
+        return _MIRROR_SECONDS if self._unmirrored() else _IDLE_SECONDS
+
+    async def mirror_offsets(self) -> None:
+        """Commit the group's offsets that the last transactions left out."""
+        if offsets := self._unmirrored():
+            await self._transactions.commit({}, offsets)
+            self._mirrored = offsets
+
+    async def pause(self) -> None:
+        """Wait until the graphs are as committed, and keep them so until `resume`."""
+        self._queries += 1
+        if self._uncommitted.locked():
+            self._wake.set()
+        try:
+            await self._uncommitted.acquire()
+        finally:
+            self._queries -= 1
+
+    def resume(self) -> None:
+        self._uncommitted.release()
+
+    def close(self) -> None:
+        for feed in self.feeds.values():
+            feed.close()
+
+    async def _process(self) -> None:
+        """Steps 3 and 4. After an error `_uncommitted` stays held, so no query sees the graphs."""
+        async with self._shared.processor:
+            await self._uncommitted.acquire()
+            await self._run_engine()
+        await self._linger()
+        output, timestamps = self.engine.take(), self._shortcut.take_times()
+        started = time.perf_counter()
+        await self._commit(output)
+        self._shared.metrics.count_commit(output, timestamps, time.perf_counter() - started)
+        for listener in self._shared.listeners:
+            listener(self._home, output)
+        self._uncommitted.release()
+
+    async def _linger(self) -> None:
+        """Most updates change no color, and nobody waits for those before the offsets are due.
+
+        Sparing them a transaction leaves lane and broker free for the record that does.
+        """
+        while self._may_linger():
+            await self._transactions.open_for(self._state.id, self._changes.id)
+            await asyncio.sleep(_FETCH_GAP_SECONDS)
+            self._wake.clear()
+            for feed in self.feeds.values():
+                feed.request()
+            if self._may_linger() and not self._waiting():
+                with contextlib.suppress(TimeoutError):
+                    async with asyncio.timeout(self._until_mirror()):
+                        await self._wake.wait()
+            if self._waiting():
+                async with self._shared.processor:
+                    await self._run_engine()
+
+    def _may_linger(self) -> bool:
+        is_awaited = self.engine.has_answers() or self._queries or self.log.in_round
+        return not is_awaited and self._until_mirror() > 0
+
+    def _until_mirror(self) -> float:
+        return self._mirrored_at + _MIRROR_SECONDS - time.monotonic()
+
+    async def _run_engine(self) -> None:
+        deadline = time.monotonic() + _TRANSACTION_SECONDS
+        while waiting := self._waiting():
+            for feed, fetch in waiting:
+                forwarded = feed.partition is self._routed
+                fetch.feed(self._shortcut, forwarded, time.monotonic() + _SLICE_SECONDS)
+                feed.advance()
+                feed.request(only_backlog=True)
+            if time.monotonic() > deadline:
+                break
+            await asyncio.sleep(0)
+
+    def _waiting(self) -> list[tuple[Feed, Fetch]]:
+        return [(feed, fetch) for feed in self.feeds.values() if (fetch := feed.current())]
+
+    async def _commit(self, output: Output) -> None:
+        for source, feed in self.feeds.items():
+            if source == self._routed.id:
+                self._progress.routed = feed.position
+            else:
+                self._progress.edges[source.partition] = feed.position
+        journal = self.log.journal(self._progress, output.dropped, output.pieces)
+
+        topic = self._settings.topic
+        rejects_partition = self._home % self._shared.layout.partitions["rejects"]
+        records = {
+            self._state.id: self._unkeyed(journal),
+            self._changes.id: output.changes,
+            TopicPartition(topic("rejects"), rejects_partition): output.rejects,
+        }
+        for home, forwards in output.forwards.items():
+            records[TopicPartition(topic("routed"), home)] = forwards
+        offsets = self._unmirrored() if self._until_mirror() <= 0 else {}
+        written = await self._transactions.commit(records, offsets)
+        self._committed_at = time.monotonic()
+        if offsets:
+            self._mirrored, self._mirrored_at = offsets, self._committed_at
+        if output.changes:
+            self.changes_end = written[self._changes.id].stop
+
+    def _unmirrored(self) -> dict[TopicPartition, int]:
+        positions = {source: feed.position for source, feed in self.feeds.items()}
+        return positions if positions.items() - self._mirrored.items() else {}
+
+    async def _snapshot(self) -> None:
+        values = self.log.continue_round(self._progress, self.engine.holdings.weight)
+        written = await self._transactions.commit({self._state.id: self._unkeyed(values)}, {})
+        if self._round_start is None:
+            self._round_start = written[self._state.id].start
+        if not self.log.in_round:
+            await self._state.delete_before(self._round_start)
+            self._round_start = None
+
+    async def _trim_routed(self) -> None:
+        due = time.monotonic() - self._routed_trimmed_at > _TRIM_ROUTED_SECONDS
+        if due and self._progress.routed > self._routed_trimmed_to:
+            await self._routed.delete_before(self._progress.routed)
+            self._routed_trimmed_to = self._progress.routed
+            self._routed_trimmed_at = time.monotonic()
+
+    def _unkeyed(self, values: list[bytes]) -> Outbox:
+        outbox = Outbox(self._settings.max_record_bytes)
+        for value in values:
+            outbox.add(None, value, [])
+        return outbox

@@ -1,0 +1,160 @@
+"""The stored form, frozen views and the counters: what the worker builds on."""
+
+import contextlib
+import itertools
+import random
+
+import pytest
+
+from coloring import ALGORITHMS, Graph
+from coloring.counters import Counters
+from tests.support.checked_graph import COMPILED, attempt, stored_form
+
+
+def replayed(*pieces, algorithm="general"):
+    graph = Graph(algorithm)
+    for piece in pieces:
+        graph._replay(piece)
+    return graph
+
+
+def test_the_format_is_fixed():
+    """These bytes follow the table in storage/journal.py. Stored logs hold them for good."""
+    graph = Graph()
+    graph._record()
+    graph.apply([("insert", "a", "b"), ("insert", "b", "c"), ("pin", "c", 300), ("pin", "b", 2)])
+    graph.apply([("unpin", "b"), ("delete", "a", "b"), ("remove_vertex", "a")])
+    journal = [1, 0, 1, 1, 1, 1, 5, 1, 2, 3, 0, 1, 1, 2, 1, 3, 1, 2, 5, 2, 0xAC, 2, 7, 2, 7, 1]
+    journal = bytes([*journal, 8, 1, 4, 0, 1, 2, 0]), ["a", "b", "c"]
+    snapshot = bytes([11, 1, 1, 2, 1, 2, 0xAC, 2, 7, 2, 10, 2, 1, 1, 9, 2]), ["b", "c"]
+    assert graph._take_effects() == journal
+    assert graph._take_effects() is None
+    for piece in (journal, snapshot):
+        restored = replayed(piece)
+        assert stored_form(restored) == [snapshot]
+        assert (restored.colors(), restored.pins()) == ({"b": 2, "c": 300}, {"c": 300})
+        assert (list(restored.edges()), restored.max_degree) == ([("b", "c")], 2)
+
+
+def test_a_replay_takes_the_colors_as_told_and_is_not_counted():
+    graph = Graph()
+    graph._counters = Counters()
+    graph._set_limits(1, 0, 0, 0)
+    graph._replay((bytes([1, 0, 9, 1, 1, 4, 3, 0, 1]), ["a", "b"]))
+    assert graph.colors() == {"a": 9, "b": 4}
+    assert graph.stored_recolorings == 0
+    assert graph._counters.drain().updates == {}
+    assert graph.apply([]).changes == ()
+
+
+@pytest.mark.parametrize("chunk_ops", [1, 7, 100])
+def test_pieces_are_bounded_even_for_a_hub(chunk_ops):
+    graph = Graph()
+    graph.apply([("pin", leaf, 2) for leaf in range(300)])
+    graph.insert_edges((leaf, "hub") for leaf in range(300))
+    graph.apply([("remove_vertex", leaf) for leaf in range(0, 300, 3)])
+    pieces = list(graph._snapshot(chunk_ops))
+    assert all(len(ops) <= 16 * chunk_ops and len(ids) <= chunk_ops for ops, ids in pieces)
+    assert stored_form(replayed(*pieces)) == stored_form(graph)
+
+
+TWO = [1, 0, 1, 1, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("ops", "vertices", "problem"),
+    [
+        ([0], "", "op is unknown"),
+        ([12], "", "op is unknown"),
+        ([1, 0], "a", "inside an op"),
+        ([1, 0, 0x80], "a", "inside a number"),
+        ([9, 0xFF, 0xFF, 0xFF, 0xFF, 0x08], "", "more than 31 bits"),
+        ([1, 0xFF, 0xFF, 0xFF, 0x7F, 1], "a", "out of turn"),
+        ([1, 0, 0], "a", "color is out of range"),
+        ([1, 0, 1], "", "id is missing"),
+        ([1, 0, 1], "ab", "left over"),
+        ([1, 0, 1], [[]], "not hashable"),
+        (TWO, "aa", "added twice"),
+        ([*TWO, 3, 0, 2], "ab", "vertex is unknown"),
+        ([*TWO, 2, 0, 5, 0, 1], "ab", "vertex is unknown"),
+        ([*TWO, 3, 0, 0], "ab", "share a color"),
+        ([*TWO, 3, 0, 1, 3, 1, 0], "ab", "added twice"),
+        ([*TWO, 4, 0, 1], "ab", "absent edge"),
+        ([*TWO, 10, 0, 100, 1], "ab", "inside an op"),
+        ([*TWO, 6, 0], "ab", "flips no components"),
+    ],
+)
+def test_damage_is_named(ops, vertices, problem):
+    with pytest.raises(ValueError, match=f"damaged effects: .*{problem}"):
+        replayed((bytes(ops), list(vertices)))
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_random_damage_raises_value_error_or_leaves_sound_structures(algorithm):
+    rng = random.Random(1)
+    graph = Graph(algorithm)
+    graph._record()
+    for _ in range(40):
+        u, v = rng.sample(range(9), 2)
+        attempt(
+            graph, rng.choice([*[("insert", u, v)] * 4, ("delete", u, v), ("remove_vertex", u)])
+        )
+    pieces = [graph._take_effects(), *stored_form(graph)]
+    refused = 0
+    for _ in range(1500 if COMPILED else 150):
+        ops, vertices = rng.choice(pieces)
+        damaged = bytearray(ops)
+        damaged[rng.randrange(len(ops))] = rng.choice([*range(12), 0x7F, 0xFF])
+        refused += 1
+        with contextlib.suppress(ValueError):
+            restored = replayed((damaged, vertices), algorithm=algorithm)
+            refused -= 1
+            restored._editor.ids.check()
+            restored._editor.algorithm.adjacency.check()
+            restored.insert_edges(itertools.combinations(range(4), 2))
+    assert refused > 50
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_view_is_frozen(algorithm):
+    graph = Graph(algorithm)
+    graph.insert_edges([("a", "b"), ("c", "d")])
+    colors = graph.colors()
+    view, colors_only = graph._view(), graph._view(edges=False)
+    graph.apply([("insert", "a", "c"), ("remove_vertex", "b"), ("insert", "x", "y")])
+    assert dict(view.colors()) == dict(colors_only.colors()) == colors
+    assert list(view.edges()) == [("a", "b"), ("c", "d")]
+    with pytest.raises(ValueError, match="without edges"):
+        next(colors_only.edges())
+
+
+def test_a_counters_counts_the_updates_of_all_its_graphs():
+    counters, first, second = Counters(), Graph(), Graph()
+    first._counters = second._counters = counters
+    first.insert_edges([("hub", leaf) for leaf in range(4)])
+    first.pin("hub", 2)
+    attempt(second, ("insert", 1, 1))
+    second.apply([("delete", 1, 2), ("delete", 1), "nonsense"])
+    assert counters.drain() == (
+        {
+            ("insert", "applied"): 4,
+            ("insert", "rejected"): 1,
+            ("delete", "ignored"): 1,
+            ("delete", "rejected"): 1,
+            ("pin", "applied"): 1,
+            ("unknown", "rejected"): 1,
+        },
+        9,
+        9,
+        {0: 4, 1: 4, 8: 1},
+        [],
+    )
+    assert counters.drain() == ({}, 0, 0, {}, [])
+
+
+def test_a_counters_times_the_first_update_and_every_251st():
+    graph = Graph()
+    graph._counters = Counters(clock=lambda: graph.num_vertices**2)
+    graph.add_vertex(0)
+    graph.apply([("add_vertex", vertex) for vertex in range(1, 600)])
+    assert graph._counters.drain().seconds == [(n + 1) ** 2 - n**2 for n in (0, 251, 502)]

@@ -1,0 +1,82 @@
+"""Our batch reader against batches that aiokafka's builder wrote."""
+
+import json
+import struct
+
+import pytest
+from aiokafka.record.default_records import DefaultRecordBatchBuilder
+from crc32c import crc32c
+
+from pipeline.engine.engine import Engine
+from pipeline.engine.shortcut import Shortcut
+from pipeline.kafka.fetch import CorruptBatch, Fetch
+from pipeline.settings import Settings
+from tests.support.driver import sent
+
+
+def build(offset, values, codec=0, producer=-1, headers=()):
+    builder = DefaultRecordBatchBuilder(2, codec, producer >= 0, producer, 0, 0, 2**20)
+    for delta, value in enumerate(values):
+        builder.append(delta, 1000 - delta, b"key", value, list(headers))
+    return struct.pack(">q", offset) + bytes(builder.build())[8:]
+
+
+def resealed(batch):
+    return batch[:17] + struct.pack(">I", crc32c(batch[21:])) + batch[21:]
+
+
+def marker(offset, producer):
+    batch = bytearray(build(offset, [b""], producer=producer))
+    batch[22] |= 0x20
+    return resealed(bytes(batch))
+
+
+@pytest.mark.parametrize("codec", range(5))
+def test_every_codec_is_read_from_the_asked_offset(codec):
+    values = [b"skipped", None, b"", b"x" * 300]
+    fetch = Fetch("t", 0, 11, build(10, values, codec), [])
+    assert list(fetch.values()) == list(zip((11, 12, 13), values[1:], strict=True))
+    assert fetch.position == fetch.end == 14
+
+
+def test_aborted_records_and_markers_are_skipped():
+    log = [
+        build(0, [b"aborted"], producer=7),
+        build(1, [b"committed"], producer=8),
+        build(2, [b"plain"]),
+        marker(3, 7),
+        build(4, [b"retried"], producer=7),
+        marker(5, 8),
+        marker(6, 7),
+    ]
+    fetch = Fetch("t", 0, 0, b"".join(log), [(7, 0)])
+    assert list(fetch.values()) == [(1, b"committed"), (2, b"plain"), (4, b"retried")]
+    assert fetch.position == 7
+
+
+def test_a_batch_cut_short_is_left_for_the_next_fetch():
+    fetch = Fetch("t", 0, 0, build(0, [b"a"]) + build(1, [b"b"])[:-1], [])
+    assert (list(fetch.values()), fetch.end) == ([(0, b"a")], 1)
+
+
+def test_a_damaged_batch_is_reported_after_the_good_ones():
+    damaged = build(1, [b"good", b"good"]).replace(b"good", b"evil")
+    assert Fetch("t", 0, 0, build(0, [b"a"]) + damaged, []).end == 1
+    with pytest.raises(CorruptBatch, match="offsets 1 to 2"):
+        Fetch("t", 0, 1, damaged, [])
+
+
+def test_a_header_whose_name_is_not_utf8_does_no_harm():
+    batch = build(0, [b"a", b"b"], headers=[("name", None), ("traceparent", b"00-1")])
+    engine = Engine(Settings())
+    shortcut = Shortcut(engine)
+    fetch = Fetch("t", 3, 0, resealed(batch.replace(b"name", b"\xff\xff\xff\xff")), [])
+    fetch.feed(shortcut, False, float("inf"))
+    assert [
+        (key, json.loads(value)["source"], json.loads(value)["record"], headers)
+        for key, value, headers in sent(engine.take().rejects)
+    ] == [
+        (b"key", {"partition": 3, "offset": offset}, text, [("traceparent", b"00-1")])
+        for offset, text in enumerate("ab")
+    ]
+    assert shortcut.take_times() == {1000: 1, 999: 1}
