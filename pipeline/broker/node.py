@@ -115,7 +115,7 @@ class LocalBroker:
                 raise BrokerError(
                     f"cannot listen on port {port} ({error.strerror}): choose another with --port"
                 )
-        jvm = [self._java, *_JVM_OPTIONS, *self._jvm_options, "-cp", jars.class_path()]
+        jvm = [self._java, *_JVM_OPTIONS, *self._jvm_options, "-cp", self._class_path()]
         config = self.data_dir / "server.properties"
         _write_properties(config, self._server_properties())
         self._format_storage(jvm)
@@ -166,6 +166,9 @@ class LocalBroker:
         if self._lock:
             self._lock.close()
         self._process = self._lock = None
+
+    def _class_path(self) -> str:
+        return jars.class_path()
 
     def _lock_data_dir(self) -> None:
         try:

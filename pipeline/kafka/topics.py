@@ -38,7 +38,7 @@ def ensure_topics(settings: Settings) -> None:
         if not missing:
             return
         partitions = _homes_for(counts, settings)
-        replicas = settings.replication_factor or min(3, len(admin.describe_cluster()["brokers"]))
+        replicas = settings.replication_factor or min(3, _broker_count(admin))
         for role in missing:
             topic = {
                 "num_partitions": partitions,
@@ -79,6 +79,13 @@ def _admin(settings: Settings) -> Iterator[KafkaAdminClient]:
     except errors.KafkaError as error:
         message = f"cannot set up the topics {settings.prefix}.* at {settings.broker}: {error}"
         raise BrokerError(message) from error
+
+
+def _broker_count(admin: KafkaAdminClient) -> int:
+    try:
+        return len(admin.describe_cluster()["brokers"])
+    except KeyError:  # kafka-python expects a field that Kafka sends only from 3.7 on
+        return len(admin._manager.cluster.brokers())
 
 
 def _partition_counts(admin: KafkaAdminClient, settings: Settings) -> dict[str, int]:
