@@ -36,11 +36,13 @@ def eventually(condition, what, timeout=60):
 
 
 class Worker(TetheredProcess):
-    def __init__(self, settings, folder, launcher=("-m", "pipeline"), **overrides):
+    def __init__(
+        self, settings, folder, launcher=("-m", "pipeline"), python=(sys.executable,), **overrides
+    ):
         self.settings = msgspec.structs.replace(settings, **{"http_port": free_port(), **overrides})
         self.url = f"http://127.0.0.1:{self.settings.http_port}"
         self._log = folder / f"worker-{self.settings.http_port}.log"
-        command = [sys.executable, *launcher, "worker"]
+        command = [*python, *launcher, "worker"]
         super().__init__(command, self._log, environment_for(self.settings))
 
     @property
