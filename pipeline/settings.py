@@ -70,6 +70,9 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     snapshot_min_bytes: Positive = 4 * 2**20
     accept_data_loss: bool = False
 
+    # Subscribers
+    handler_timeout: Annotated[float, Meta(ge=1, le=86_400)] = 300.0
+
     # HTTP
     http_host: str = "127.0.0.1"
     http_port: Annotated[int, Meta(ge=0, le=65535)] = 6066

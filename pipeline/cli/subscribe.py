@@ -16,6 +16,7 @@ from pipeline.settings import Settings
 @click.option("--from-beginning", is_flag=True, help="Start at the oldest record that Kafka has.")
 @click.option("--rejects", is_flag=True, help="Print rejects in place of changes.")
 @click.option("--group", metavar="NAME", help="A consumer group: resume where it last stopped.")
+@click.option("--resume", is_flag=True, help="Fail if Kafka has no position for the group.")
 @click.option("--count", type=click.IntRange(min=1), metavar="N", help="Stop after N records.")
 @click.option(
     "--timeout",
@@ -30,6 +31,7 @@ def subscribe(
     from_beginning: bool,
     rejects: bool,
     group: str | None,
+    resume: bool,
     count: int | None,
     timeout: float | None,
 ) -> None:
@@ -37,7 +39,12 @@ def subscribe(
     output = sys.stdout.buffer
     with until_stopped(), Client(settings) as client:
         records = client.subscribe(
-            graph, from_beginning=from_beginning, rejects=rejects, group=group, timeout=timeout
+            graph,
+            from_beginning=from_beginning,
+            rejects=rejects,
+            group=group,
+            resume=resume,
+            timeout=timeout,
         )
         if sys.stderr.isatty():
             click.echo(f"Reading {settings.topic('rejects' if rejects else 'changes')}", err=True)

@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Any, Literal, Self, overload
 
 from pipeline.client.follow import LiveColors
+from pipeline.client.group_reader import GroupReader
 from pipeline.client.packing import Update, encode, graph_id, graph_named_in, pack_updates
 from pipeline.client.publisher import Publisher
+from pipeline.client.reader import Reader
 from pipeline.client.subscription import Subscription
 from pipeline.client.waiting import wait_for_workers
 from pipeline.errors import SettingsError
@@ -145,6 +147,7 @@ class Client:
         from_beginning: bool = False,
         rejects: Literal[False] = False,
         group: str | None = None,
+        resume: bool = False,
         timeout: float | None = None,
     ) -> Subscription[ChangeRecord]: ...
 
@@ -156,6 +159,7 @@ class Client:
         from_beginning: bool = False,
         rejects: bool,
         group: str | None = None,
+        resume: bool = False,
         timeout: float | None = None,
     ) -> Subscription[Any]: ...
 
@@ -166,24 +170,31 @@ class Client:
         from_beginning: bool = False,
         rejects: bool = False,
         group: str | None = None,
+        resume: bool = False,
         timeout: float | None = None,
     ) -> Subscription[Any]:
         """Iterate over the changes, or the rejects, of one graph or of all.
 
         It starts with what is committed after this call, or `from_beginning`; a `group` that has
-        read before resumes where it was. It ends when it has caught up and seen no record for
-        `timeout` seconds.
+        read before resumes where it was. With `resume`, a group that Kafka has no position for
+        raises `DataLossError`. It ends when it has caught up and seen no record for `timeout`
+        seconds.
         """
         self._check_open()
         if group in ("", self._settings.group):
             raise SettingsError(f"a subscriber's group cannot be {group!r}: choose another name")
         if timeout is not None and not timeout >= 0:
             raise SettingsError(f"timeout {timeout} is not a number of seconds: use 0 or more")
+        if resume and group is None:
+            raise SettingsError("only a group can resume: name one")
+        settings, name = self._settings, None if graph is None else graph_id(graph)
+        role = "rejects" if rejects else "changes"
+        if group is None:
+            reader = Reader(settings, role, from_beginning)
+        else:
+            reader = GroupReader(settings, role, from_beginning, group, resume)
         record_type: Any = RejectRecord if rejects else ChangeRecord
-        name = None if graph is None else graph_id(graph)
-        subscription = Subscription(
-            self._settings, record_type, name, from_beginning, group, timeout
-        )
+        subscription = Subscription(settings, reader, record_type, name, timeout)
         self._close_with_client(subscription)
         return subscription
 

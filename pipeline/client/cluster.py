@@ -5,12 +5,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from kafka import KafkaAdminClient, KafkaConsumer, errors
+from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition, errors
 
 from pipeline.errors import BrokerError
+from pipeline.kafka.bootstrap import RebootstrappingClient
 from pipeline.kafka.connection import kafka_python_options
 from pipeline.kafka.topics import ensure_topics
 from pipeline.settings import TOPIC_ROLES, Settings
+
+Offsets = dict[TopicPartition, int]
 
 
 def explain(error: BaseException) -> str:
@@ -62,6 +65,7 @@ def committed_reader(settings: Settings, **options: Any) -> KafkaConsumer:
     """A consumer that sees only committed records, and never skips or commits by itself."""
     return KafkaConsumer(
         **kafka_python_options(settings),
+        kafka_client=RebootstrappingClient,
         isolation_level="read_committed",
         auto_offset_reset="none",
         enable_auto_commit=False,

@@ -8,6 +8,7 @@ from kafka.errors import OffsetOutOfRangeError
 
 from pipeline.client.cluster import committed_reader, kafka_errors
 from pipeline.errors import BrokerError, DataLossError
+from pipeline.kafka.joining import positions
 from pipeline.records.events import ChangeRecord
 from pipeline.settings import Settings
 
@@ -44,7 +45,7 @@ class History:
             except OffsetOutOfRangeError:
                 raise DataLossError(f"Kafka does not have {self._place(self.offset)}") from None
             # Unlike the last message's offset, this passes transaction markers.
-            self.offset = self._consumer.position(self._partition, _POLL_MS) or self.offset
+            self.offset = positions(self._consumer).get(self._partition, self.offset)
         records = []
         for message in messages:
             if message.key == self._key and message.offset < before:

@@ -3,16 +3,17 @@
 import atexit
 import threading
 from collections import deque
-from contextlib import suppress
 from typing import Any
 
-from kafka import KafkaProducer, TopicPartition
+from kafka import KafkaProducer
 from kafka.errors import KafkaError
 
-from pipeline.client.cluster import explain, kafka_errors, partition_counts
+from pipeline.client.cluster import Offsets, explain, kafka_errors, partition_counts
 from pipeline.errors import DeliveryError
+from pipeline.kafka.bootstrap import RebootstrappingClient
 from pipeline.kafka.connection import kafka_python_options
 from pipeline.kafka.partitioner import home_of
+from pipeline.kafka.producer import abort
 from pipeline.kafka.topics import RECORD_OVERHEAD
 from pipeline.settings import Settings
 
@@ -33,7 +34,7 @@ class Publisher:
         self._partitions = 0
         self._pending: deque[tuple[Any, int]] = deque()  # (future, bytes), oldest first
         self._pending_bytes = 0
-        self._ends: dict[TopicPartition, int] = {}
+        self._ends: Offsets = {}
 
     def send(self, key: bytes | None, value: bytes) -> None:
         with self._lock:
@@ -48,7 +49,7 @@ class Publisher:
             self._pending.append((future, len(value)))
             self._pending_bytes += len(value)
 
-    def flush(self) -> dict[TopicPartition, int]:
+    def flush(self) -> Offsets:
         """Wait for Kafka to confirm all. Returns the offset after our last record, by partition."""
         with self._lock:
             while self._pending:
@@ -69,16 +70,8 @@ class Publisher:
             producer, self._producer = self._producer, None
             self._pending.clear()
             self._pending_bytes = 0
-            if producer is None:
-                return
-            try:
-                producer.close(timeout=0)
-            except KafkaError:
-                # Its close gives up before it stops the sender, if records are still queued.
-                producer._sender.force_close()
-                producer._sender.join(self._settings.connect_timeout)
-                with suppress(KafkaError):
-                    producer.close(timeout=0)
+            if producer:
+                abort(producer, self._settings.connect_timeout)
 
     def _is_full(self) -> bool:
         return self._pending_bytes > _MAX_PENDING_BYTES or len(self._pending) > _MAX_PENDING_RECORDS
@@ -109,6 +102,7 @@ class Publisher:
         with kafka_errors(f"publish to {self._topic}"):
             self._producer = KafkaProducer(
                 **kafka_python_options(settings),
+                kafka_client=RebootstrappingClient,
                 enable_idempotence=True,
                 allow_auto_create_topics=False,
                 metrics_enabled=False,

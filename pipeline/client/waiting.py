@@ -6,12 +6,10 @@ from contextlib import closing
 from kafka import KafkaAdminClient, OffsetSpec, TopicPartition
 from kafka.errors import KafkaError
 
-from pipeline.client.cluster import kafka_errors, partition_counts
+from pipeline.client.cluster import Offsets, kafka_errors, partition_counts
 from pipeline.errors import BrokerError
 from pipeline.kafka.connection import check_broker, kafka_python_options
 from pipeline.settings import Settings
-
-Offsets = dict[TopicPartition, int]
 
 _FIRST_PAUSE = 0.005
 _LONGEST_PAUSE = 0.1

@@ -8,8 +8,14 @@ partitions and sends no heartbeats. So the whole join runs as one task on the co
 from contextlib import suppress
 from typing import Any
 
-from kafka import KafkaConsumer
+from kafka import KafkaConsumer, TopicPartition
 from kafka.errors import KafkaError
+
+
+def positions(consumer: KafkaConsumer) -> dict[TopicPartition, int]:
+    """Those that it knows, past markers too. `position` would ask Kafka for the others."""
+    consumed = consumer._subscription.all_consumed_offsets()
+    return {partition: position.offset for partition, position in consumed.items()}
 
 
 class Joining:
@@ -23,6 +29,14 @@ class Joining:
     def is_member(self) -> bool:
         """Whether the group has let us in, even if it had no partition to give."""
         return self._task is None and not self._coordinator.need_rejoin()
+
+    @property
+    def has_left(self) -> bool:
+        return not self._coordinator.stable()
+
+    def note_progress(self) -> None:
+        """Count as a poll, so that the heartbeats go on while fetched records are worked off."""
+        self._coordinator.heartbeat.poll()
 
     def wait(self, timeout_ms: float | None) -> bool:
         """Whether no join is under way any more. Raises what made one fail."""
@@ -39,5 +53,11 @@ class Joining:
 
     def _join(self, timeout_ms: float | None = None) -> bool:
         if self._task is None:
-            self._task = self._loop.call_soon(self._coordinator.ensure_active_group_async)
+            self._task = self._loop.call_soon(self._look_and_join)
         return self.wait(timeout_ms)
+
+    async def _look_and_join(self) -> None:
+        # A leader that learns of the partitions only after it has joined would rebalance again.
+        with suppress(KafkaError):
+            await self._loop.cluster.request_update()
+        await self._coordinator.ensure_active_group_async()

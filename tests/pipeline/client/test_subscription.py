@@ -85,7 +85,7 @@ def test_a_join_that_ends_between_two_polls_takes_effect(client, settings):
 def test_members_of_a_group_share_the_partitions(settings):
     with Client(replace(settings, session_timeout=3)) as client:
         members = [client.subscribe(group=settings.prefix) for _ in range(2)]
-        while [len(member._consumer.assignment()) for member in members] != [2, 2]:
+        while [len(member._reader._consumer.assignment()) for member in members] != [2, 2]:
             assert [member.poll(0.05) for member in members] == [None, None]
         for partition in range(4):
             write_topic(settings, "changes", [change("g", partition)], partition)

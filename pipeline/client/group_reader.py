@@ -1,0 +1,212 @@
+"""A subscription's reader under a consumer group, which shares partitions and keeps a position.
+
+The position in a partition is the offset of its first unprocessed record, or else its end. It
+never rests on a transaction's marker, whose expiry would look like a loss, nor inside a split
+record.
+"""
+
+import logging
+import time
+from contextlib import suppress
+from typing import Any
+
+from kafka import OffsetAndMetadata, TopicPartition, errors
+
+from pipeline.client.cluster import Offsets
+from pipeline.client.reader import Reader
+from pipeline.errors import BrokerError, DataLossError
+from pipeline.kafka.joining import Joining, positions
+from pipeline.settings import Settings
+
+log = logging.getLogger(__name__)
+
+_COMMIT_SECONDS = 1.0
+_PAST_MARKERS = "past markers"  # the metadata of our commits, which 0.1.0 left empty
+_GROUP_MOVED_ON = (
+    errors.CommitFailedError,
+    errors.RebalanceInProgressError,
+    errors.UnknownMemberIdError,
+    errors.IllegalGenerationError,
+)
+
+
+class GroupReader(Reader):
+    def __init__(
+        self, settings: Settings, role: str, from_beginning: bool, group: str, must_resume: bool
+    ) -> None:
+        self._must_resume = must_resume
+        self._processed: dict[int, int] = {}  # the position, by partition
+        self._saved: dict[int, int] = {}
+        self._fetch_ends: dict[int, int] = {}  # the offset that follows `fetched`
+        self._in_split: set[int] = set()  # partitions whose last record had `more`
+        self._in_hand: int | None = None  # the partition of the message being processed
+        self._handed_at = self._commit_due = 0.0
+        super().__init__(
+            settings,
+            role,
+            from_beginning,
+            group_id=group,
+            session_timeout_ms=round(settings.session_timeout * 1000),
+            heartbeat_interval_ms=round(settings.session_timeout * 100),
+            max_poll_interval_ms=round(settings.handler_timeout * 1000),
+        )
+
+    def fetch(self, seconds: float) -> None:
+        self._save(must=False)
+        self._fetch(seconds)
+
+    def ends(self) -> Offsets | None:
+        return super().ends() if self._joining.is_member else None
+
+    def has_fetched(self, ends: Offsets) -> bool:
+        return self._joining.is_member and super().has_fetched(ends)
+
+    def hand_out(self, message: Any, is_last_part: bool) -> None:
+        self._in_hand, self._handed_at = message.partition, time.monotonic()
+        self._joining.note_progress()
+        if is_last_part:
+            self._in_split.discard(message.partition)
+        else:
+            self._in_split.add(message.partition)
+
+    def release(self) -> None:
+        partition, self._in_hand = self._in_hand, None
+        if partition is None:
+            return
+        following = self.fetched[0] if self.fetched else None
+        if following and following.partition == partition:
+            self._reach(partition, following.offset)
+        else:
+            self._reach(partition, self._fetch_ends[partition])
+        took, limit = time.monotonic() - self._handed_at, self._settings.handler_timeout
+        if took > limit and self._joining.has_left:
+            raise BrokerError(
+                f"one record took {took:.0f} s, so this subscriber left the group {self._group!r}, "
+                f"which will get that record again: raise handler_timeout from {limit:g} s"
+            )
+
+    def needs_upkeep(self) -> bool:
+        return time.monotonic() > self._commit_due or not self._joining.is_member
+
+    def keep_up(self) -> None:
+        self._save(must=False)
+        if not self._joining.is_member:
+            # The group waits for us to join again, and the partitions may then be another's.
+            for partition, offset in self._first_fetched().items():
+                self._consumer.seek(TopicPartition(self.topic, partition), offset)
+            self.fetched.clear()
+
+    def commit(self) -> None:
+        self._pass_last_marker()
+        self._save(must=True)
+
+    def close(self) -> None:
+        try:
+            self._pass_last_marker()
+            self._save(must=False)
+        finally:
+            super().close()
+
+    def _start(self, partitions: list[TopicPartition], from_beginning: bool) -> None:
+        consumer = self._consumer
+        self._joining = Joining(consumer)
+        stored = {one: offset for one in partitions if (offset := self._stored(one))}
+        self._saved = {one.partition: offset.offset for one, offset in stored.items()}
+        if not stored:
+            # Committed at once, so that even a crash right now loses nothing. Kafka refuses this
+            # if the group has members, and then one of them has done it.
+            starts = self._first_position(partitions, from_beginning)
+            with suppress(*_GROUP_MOVED_ON):
+                self._commit(starts)
+                self._saved = {one.partition: offset for one, offset in starts.items()}
+        self._processed = dict(self._saved)
+        consumer.subscribe([self.topic])
+
+    def _first_position(self, partitions: list[TopicPartition], from_beginning: bool) -> Offsets:
+        """A group whose offsets have expired leaves no trace, so it looks like a new one."""
+        forgotten = f"Kafka has no position in {self.topic} for the group {self._group!r}"
+        if self._must_resume:
+            raise DataLossError(
+                f"{forgotten}, so it is new or its offsets have expired: subscribe without resume"
+            )
+        if from_beginning:
+            return self._consumer.beginning_offsets(partitions)
+        ends = self._consumer.end_offsets(partitions)
+        if any(ends.values()):
+            log.warning(
+                "%s, so it starts at the end. If it has read before, its offsets have expired, "
+                "and it misses what came since",
+                forgotten,
+            )
+        return ends
+
+    def _fetch(self, seconds: float) -> None:
+        with self._kafka_errors():
+            if not self._joining.wait(seconds * 1000):
+                return
+        super().fetch(seconds)
+        reached = {one.partition: offset for one, offset in positions(self._consumer).items()}
+        self._fetch_ends = {one.partition: one.offset + 1 for one in self.fetched} | reached
+        self._in_split &= {one.partition for one in self._consumer.assignment()}
+        for partition, offset in (reached | self._first_fetched()).items():
+            self._reach(partition, offset)
+
+    def _poll(self, seconds: float) -> dict[TopicPartition, list[Any]]:
+        try:
+            return super()._poll(seconds)
+        except errors.NoOffsetForPartitionError as error:
+            # The partition is new, or its offset has expired. From here, a loss cannot hide.
+            for partition in error.args[0]:
+                self._saved.pop(partition.partition, None)
+                self._consumer.seek(partition, self._processed.get(partition.partition, 0))
+            return {}
+
+    def _pass_gap(self, partition: TopicPartition, offset: int) -> None:
+        """0.1.0 stored the offsets of markers. One that ended its partition is known for one."""
+        consumer, stored = self._consumer, self._stored(partition)
+        bounds = (consumer.beginning_offsets([partition]), consumer.end_offsets([partition]))
+        if stored and not stored.metadata and all(b[partition] == offset + 1 for b in bounds):
+            consumer.seek(partition, offset + 1)
+        else:
+            super()._pass_gap(partition, offset)
+
+    def _pass_last_marker(self) -> None:
+        """A poll can end between a record and its marker."""
+        if not self.fetched and self._in_hand is None and self._joining.is_member:
+            with suppress(BrokerError, DataLossError):  # the next read meets them again
+                self._fetch(0)
+
+    def _first_fetched(self) -> dict[int, int]:
+        return {message.partition: message.offset for message in reversed(self.fetched)}
+
+    def _reach(self, partition: int, offset: int) -> None:
+        if partition not in self._in_split:
+            self._processed[partition] = offset
+
+    def _stored(self, partition: TopicPartition) -> OffsetAndMetadata | None:
+        timeout_ms = self._consumer.config["request_timeout_ms"]
+        return self._consumer.committed(partition, metadata=True, timeout_ms=timeout_ms)
+
+    def _commit(self, offsets: Offsets, timeout_ms: float | None = None) -> None:
+        marked = {one: OffsetAndMetadata(at, _PAST_MARKERS, -1) for one, at in offsets.items()}
+        self._consumer.commit(marked, timeout_ms=timeout_ms)
+
+    def _save(self, must: bool) -> None:
+        """Commit. A failure only means that records may come again, so it is raised if `must`."""
+        unsaved = {
+            one: offset
+            for one in self._consumer.assignment()
+            if (offset := self._processed.get(one.partition)) is not None
+            and offset != self._saved.get(one.partition)
+        }
+        with self._kafka_errors():
+            try:
+                if unsaved:
+                    self._commit(unsaved, self._settings.connect_timeout * 1000)
+            except errors.KafkaError as error:
+                if must or not (error.retriable or isinstance(error, _GROUP_MOVED_ON)):
+                    raise
+            else:
+                self._saved |= {one.partition: offset for one, offset in unsaved.items()}
+            finally:
+                self._commit_due = time.monotonic() + _COMMIT_SECONDS
