@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -104,7 +105,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def brokers(self) -> list[str]:
-        return [address.strip() for address in self.broker.split(",")]
+        """Without a listener's name, as in PLAINTEXT://, which Kafka's own clients ignore too."""
+        return [re.sub(r"^\w+://", "", address.strip()) for address in self.broker.split(",")]
 
     @property
     def group(self) -> str:
@@ -169,6 +171,8 @@ def _checked(values: Mapping[str, Any], origin: str) -> dict[str, Any]:
         if name not in _TYPES:
             (nearest,) = difflib.get_close_matches(name, _TYPES, n=1, cutoff=0)
             raise SettingsError(f"unknown setting {name!r} {origin}: did you mean {nearest!r}?")
+        if name == "broker" and isinstance(value, list | tuple):
+            value = ",".join(map(str, value))
         try:
             checked[name] = msgspec.convert(value, _TYPES[name], strict=False)
         except msgspec.ValidationError as error:

@@ -1,12 +1,13 @@
 """`Client`: the service's Python interface."""
 
-from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any, Literal, Self, overload
 
 from pipeline.client.follow import LiveColors
 from pipeline.client.group_reader import GroupReader
+from pipeline.client.own_rejects import OwnRejects
 from pipeline.client.packing import Update, encode, graph_id, graph_named_in, pack_updates
 from pipeline.client.publisher import Publisher
 from pipeline.client.reader import Reader
@@ -24,12 +25,13 @@ class Client:
     Settings that are not given come from `DYNCOLOR_*` variables, then from the `config` file.
     Publishing calls return once a record is queued. If one cannot be delivered within
     `delivery_timeout` seconds, a later call raises `DeliveryError`: `flush` or `close` at the
-    latest. An update that a worker refuses is no error here, but a record of the rejects topic.
+    latest. An update that a worker refuses is no error here, but a record of the rejects topic:
+    see `collect_rejects`.
     """
 
     def __init__(
         self,
-        broker: str | Settings | None = None,
+        broker: str | Sequence[str] | Settings | None = None,
         *,
         prefix: str | None = None,
         config: str | Path | None = None,
@@ -138,6 +140,25 @@ class Client:
         """
         if ends := self._publisher.flush():
             wait_for_workers(self._settings, ends, timeout)
+
+    @contextmanager
+    def collect_rejects(self, timeout: float | None = None) -> Iterator[list[RejectRecord]]:
+        """A list that gets the rejects of what this client sends inside the `with` block.
+
+        Leaving the block calls `wait(timeout)`, and then fills the list.
+        """
+        self._check_open()
+        self.flush()
+        rejects: list[RejectRecord] = []
+        listeners = self._publisher.on_stored
+        with closing(OwnRejects(self._settings)) as own:
+            listeners.append(own.note)
+            try:
+                yield rejects
+                self.wait(timeout)
+            finally:
+                listeners.remove(own.note)
+            rejects += own.read()
 
     @overload
     def subscribe(

@@ -6,6 +6,8 @@ from contextlib import closing
 from typing import Self
 
 from pipeline.client.history import History
+from pipeline.client.lifetime import tell_of_forks
+from pipeline.client.packing import vertex_key
 from pipeline.client.queries import Queries, Refused
 from pipeline.errors import BrokerError, DataLossError, QueryError
 from pipeline.records.answers import Colors, Position
@@ -22,16 +24,15 @@ class LiveColors(Mapping[str, int]):
     """
 
     def __init__(self, settings: Settings, graph: str) -> None:
+        self._settings = settings
         self._graph = graph
         self._queries = Queries(settings)
         self._changed = threading.Condition()  # guards the colors, seq, offset and failure
         self._failure: Exception | None = None
         self._closed = False
-        start = self._query()
-        self._history = History(settings, graph, start.position.partition)
-        self._start_from(start)
-        self._thread = threading.Thread(target=self._run, name="dyncolor-follow", daemon=True)
-        self._thread.start()
+        self._thread: threading.Thread | None = None
+        self._connect()
+        tell_of_forks(self)
 
     def __enter__(self) -> Self:
         return self
@@ -44,7 +45,7 @@ class LiveColors(Mapping[str, int]):
 
     def __getitem__(self, vertex: Id) -> int:
         with self._changed:
-            return self._current()[str(vertex) if type(vertex) is int else vertex]  # type: ignore[index]
+            return self._current()[vertex_key(vertex)]
 
     def __len__(self) -> int:
         with self._changed:
@@ -70,7 +71,9 @@ class LiveColors(Mapping[str, int]):
     @property
     def seq(self) -> int:
         """That of the last record applied, or 0 if the graph has none."""
-        return self._seq
+        with self._changed:
+            self._reconnect_if_forked()
+            return self._seq
 
     def catch_up(self, timeout: float | None = 30) -> None:
         """Return when the mapping includes all that the workers had committed at this call."""
@@ -79,6 +82,7 @@ class LiveColors(Mapping[str, int]):
         except Refused as refusal:
             end = _position_of_absent_graph(refusal)
         with self._changed:
+            self._reconnect_if_forked()
             self._changed.wait_for(
                 lambda: self._offset >= end.offset or self._failure or self._closed, timeout
             )
@@ -93,9 +97,27 @@ class LiveColors(Mapping[str, int]):
         with self._changed:
             self._closed = True
             self._changed.notify_all()
-        self._thread.join()
+        if self._thread:
+            # Not for ever: a signal handler may have interrupted a call that holds the lock.
+            self._thread.join(self._settings.connect_timeout)
+
+    def _connect(self) -> None:
+        start = self._query()
+        self._history = History(self._settings, self._graph, start.position.partition)
+        self._start_from(start)
+        self._thread = threading.Thread(target=self._run, name="dyncolor-follow", daemon=True)
+        self._thread.start()
+
+    def _after_fork(self) -> object:
+        self._changed, self._thread = threading.Condition(), None
+        return self._history
+
+    def _reconnect_if_forked(self) -> None:
+        if self._thread is None and not (self._closed or self._failure):
+            self._connect()
 
     def _current(self) -> dict[str, int]:
+        self._reconnect_if_forked()
         if self._failure:
             raise self._failure.with_traceback(None)
         return self._colors

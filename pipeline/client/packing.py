@@ -1,8 +1,10 @@
 """Events and updates as the bytes of records. No Kafka in here."""
 
 import operator
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain, islice
+from numbers import Real
 from typing import Any
 
 import msgspec
@@ -12,8 +14,41 @@ from pipeline.records.events import Id
 Update = Sequence[Any]
 """`("insert", u, v)`, `("delete", u, v)`, `("add_vertex", v)` and so on."""
 
-# The hook lets integers of other types, such as NumPy's, through.
-encode = msgspec.json.Encoder(enc_hook=operator.index).encode
+_BINARY = frozenset({bytes, bytearray, memoryview})
+
+
+def _plain(value: Any) -> str | int:
+    """Strings and integers of other types, such as NumPy's."""
+    if isinstance(value, str):
+        return str.__str__(value)
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise _not_an_id(value) from None
+
+
+def _not_an_id(value: object) -> TypeError:
+    fix = "convert it with str() or int()"
+    if isinstance(value, bytes | bytearray | memoryview):
+        fix = "decode it first"
+    elif isinstance(value, Real) and not isinstance(value, bool):
+        fix = "convert it with int(), or a column of pandas with .dropna().astype(int)"
+    return TypeError(f"an id is a string or an integer, not {value!r:.80}: {fix}")
+
+
+_encode = msgspec.json.Encoder(enc_hook=_plain).encode
+
+
+def encode(event: Mapping[str, Any]) -> bytes:
+    """The event as JSON. It refuses ids of bytes, which msgspec would turn into base64."""
+    ids = [event.get(name) for name in ("graph", "u", "v", "vertex")]
+    updates = event.get("updates")
+    if isinstance(updates, list | tuple):
+        with suppress(TypeError):  # an entry that is no sequence, for a worker to refuse
+            ids += chain.from_iterable(updates)
+    if not _BINARY.isdisjoint(map(type, ids)):
+        raise _not_an_id(next(value for value in ids if type(value) in _BINARY))
+    return _encode(event)
 
 
 class _Addressed(msgspec.Struct):
@@ -25,11 +60,16 @@ _decode_address = msgspec.json.Decoder(_Addressed).decode
 
 def graph_id(graph: Id) -> str:
     """A graph's id as keys and output spell it."""
-    if isinstance(graph, str):
-        return graph
-    if isinstance(graph, bool) or not hasattr(graph, "__index__"):
-        raise TypeError(f"a graph id is a string or an integer, not {graph!r}")
-    return str(operator.index(graph))
+    if isinstance(graph, bool):
+        raise _not_an_id(graph)
+    return graph if type(graph) is str else str(_plain(graph))
+
+
+def vertex_key(vertex: Any) -> Any:
+    """A vertex's id as output spells it. What is no id stays as it is, and matches none."""
+    if hasattr(vertex, "__index__") and not isinstance(vertex, bool):
+        return str(operator.index(vertex))
+    return vertex
 
 
 def graph_named_in(record: bytes) -> Id | None:

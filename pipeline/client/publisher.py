@@ -1,19 +1,21 @@
 """Gets records into the edges topic in order, or says that it could not."""
 
 import atexit
-import threading
 from collections import deque
+from collections.abc import Callable
+from multiprocessing.util import Finalize
 from typing import Any
 
 from kafka import KafkaProducer
 from kafka.errors import KafkaError
 
 from pipeline.client.cluster import Offsets, explain, kafka_errors, partition_counts
+from pipeline.client.lifetime import Lifetime, tell_of_forks
 from pipeline.errors import DeliveryError
 from pipeline.kafka.bootstrap import RebootstrappingClient
 from pipeline.kafka.connection import kafka_python_options
 from pipeline.kafka.partitioner import home_of
-from pipeline.kafka.producer import abort
+from pipeline.kafka.producer import abort, disown
 from pipeline.kafka.topics import RECORD_OVERHEAD
 from pipeline.settings import Settings
 
@@ -29,49 +31,70 @@ class Publisher:
         self._settings = settings
         self._topic = settings.topic("edges")
         self._delivery_timeout = delivery_timeout
-        self._lock = threading.RLock()
-        self._producer: KafkaProducer | None = None
         self._partitions = 0
-        self._pending: deque[tuple[Any, int]] = deque()  # (future, bytes), oldest first
-        self._pending_bytes = 0
         self._ends: Offsets = {}
+        self._start_afresh()
+        tell_of_forks(self)
 
     def send(self, key: bytes | None, value: bytes) -> None:
-        with self._lock:
-            while self._pending and (self._pending[0][0].is_done or self._is_full()):
-                self._confirm_oldest()
-            producer = self._producer or self._connect()
-            partition = 0 if key is None else home_of(key, self._partitions)
-            try:
-                future = producer.send(self._topic, value, key, partition=partition)
-            except KafkaError as error:
-                raise DeliveryError(f"cannot publish to {self._topic}: {explain(error)}") from error
-            self._pending.append((future, len(value)))
-            self._pending_bytes += len(value)
+        self._lifetime.run(self._send, key, value)
 
     def flush(self) -> Offsets:
         """Wait for Kafka to confirm all. Returns the offset after our last record, by partition."""
-        with self._lock:
-            while self._pending:
-                self._confirm_oldest()
-            return dict(self._ends)
+        return self._lifetime.run(self._flush)
 
     def close(self) -> None:
-        with self._lock:
-            try:
-                self.flush()
-            finally:
-                self.abandon()
+        self._lifetime.close()
 
     def abandon(self) -> None:
-        """Give up what is unconfirmed. The next `send` starts afresh."""
-        with self._lock:
+        """Give up what is unconfirmed. The next `send` connects again."""
+        self._lifetime.run(self._abandon)
+
+    def _start_afresh(self) -> None:
+        self.on_stored: list[Callable[[int, int], None]] = []  # each gets partition and offset
+        self._lifetime = Lifetime(self._disconnect)
+        self._producer: KafkaProducer | None = None
+        self._pending: deque[tuple[Any, int]] = deque()  # (future, bytes), oldest first
+        self._pending_bytes = 0
+
+    def _after_fork(self) -> object:
+        """What is queued is the parent's to deliver."""
+        if producer := self._producer:
+            disown(producer)
+        self._start_afresh()
+        return producer
+
+    def _send(self, key: bytes | None, value: bytes) -> None:
+        while self._pending and (self._pending[0][0].is_done or self._is_full()):
+            self._confirm_oldest()
+        producer = self._producer or self._connect()
+        partition = 0 if key is None else home_of(key, self._partitions)
+        try:
+            future = producer.send(self._topic, value, key, partition=partition)
+        except KafkaError as error:
+            raise DeliveryError(f"cannot publish to {self._topic}: {explain(error)}") from error
+        self._pending.append((future, len(value)))
+        self._pending_bytes += len(value)
+
+    def _flush(self) -> Offsets:
+        while self._pending:
+            self._confirm_oldest()
+        return dict(self._ends)
+
+    def _disconnect(self) -> None:
+        try:
+            self._flush()
+        finally:
+            self._abandon()
+
+    def _abandon(self) -> None:
+        producer, self._producer = self._producer, None
+        self._pending.clear()
+        self._pending_bytes = 0
+        if producer:
             atexit.unregister(self.close)
-            producer, self._producer = self._producer, None
-            self._pending.clear()
-            self._pending_bytes = 0
-            if producer:
-                abort(producer, self._settings.connect_timeout)
+            self._at_child_exit.cancel()
+            abort(producer, self._settings.connect_timeout)
 
     def _is_full(self) -> bool:
         return self._pending_bytes > _MAX_PENDING_BYTES or len(self._pending) > _MAX_PENDING_RECORDS
@@ -82,13 +105,15 @@ class Publisher:
             stored = future.get(self._delivery_timeout)
         except KafkaError as error:
             lost = sum(not queued.succeeded() for queued, _ in self._pending)
-            self.abandon()
+            self._abandon()
             raise DeliveryError(
                 f"{lost} record(s) may not have reached {self._topic}: {explain(error)}"
             ) from error
         self._ends[stored.topic_partition] = stored.offset + 1
         self._pending.popleft()
         self._pending_bytes -= size
+        for listener in tuple(self.on_stored):
+            listener(stored.partition, stored.offset)
 
     def _connect(self) -> KafkaProducer:
         settings = self._settings
@@ -114,4 +139,6 @@ class Publisher:
             )
         # Runs before kafka-python's own handler, which waits one second and then only logs.
         atexit.register(self.close)
+        # A child of multiprocessing ends with os._exit, and runs only these.
+        self._at_child_exit: Finalize = Finalize(None, self.close, exitpriority=0)
         return self._producer

@@ -21,10 +21,11 @@ class Reader:
         self._settings = settings
         self._group = options.get("group_id")
         count = partition_counts(settings, role)[role]
+        self.partitions = [TopicPartition(self.topic, number) for number in range(count)]
         with self._kafka_errors():
             self._consumer = committed_reader(settings, **options)
             try:
-                self._start([TopicPartition(self.topic, n) for n in range(count)], from_beginning)
+                self._start(self.partitions, from_beginning)
             except BaseException:
                 self._consumer.close()
                 raise

@@ -6,6 +6,7 @@ from typing import Any, Generic, Self, TypeVar
 
 import msgspec
 
+from pipeline.client.lifetime import Lifetime, tell_of_forks
 from pipeline.client.reader import Reader
 from pipeline.errors import BrokerError
 from pipeline.kafka.connection import check_broker
@@ -21,7 +22,8 @@ class Subscription(Generic[Record]):
     """An iterator over committed records, made by `Client.subscribe`. For one thread at a time.
 
     Under a group, a record counts as processed once the next is asked for, or `commit` is called.
-    Whatever is not processed comes again when the group resumes.
+    Whatever is not processed comes again when the group resumes. Any thread or signal handler may
+    call `close`, which ends the iteration.
     """
 
     def __init__(
@@ -37,7 +39,10 @@ class Subscription(Generic[Record]):
         self._decoder: msgspec.json.Decoder[Record] = msgspec.json.Decoder(record_type)
         self._graph = graph
         self._timeout = timeout
-        self._closed = False
+        self._lifetime = Lifetime(self._disconnect)
+        self._is_connected = True
+        self._is_inherited = False
+        tell_of_forks(self)
 
     def __enter__(self) -> Self:
         return self
@@ -49,46 +54,74 @@ class Subscription(Generic[Record]):
         return self
 
     def __next__(self) -> Record:
-        record = None if self._closed else self.poll(self._timeout) or self._catch_up()
+        self._check_process()
+        record = self._lifetime.run(self._next)
         if record is None:
             raise StopIteration
         return record
 
     def poll(self, timeout: float | None = 0) -> Record | None:
         """The next record, or None if none comes in `timeout` seconds. None waits without end."""
+        self._check_process()
         if self._closed:
             raise ValueError("the subscription is closed")
+        return self._lifetime.run(self._poll, timeout)
+
+    def commit(self) -> None:
+        """Tell the group now that every record returned so far is processed, unless closed."""
+        self._check_process()
+        self._lifetime.run(self._commit)
+
+    def close(self) -> None:
+        """Save the group's position, and disconnect."""
+        self._lifetime.close()
+
+    @property
+    def _closed(self) -> bool:
+        return self._lifetime.is_closed
+
+    def _disconnect(self) -> None:
+        if self._is_connected:
+            self._is_connected = False
+            self._reader.close()
+
+    def _after_fork(self) -> object:
+        self._lifetime = Lifetime(self._disconnect)
+        self._is_connected, self._is_inherited = False, True
+        return self._reader
+
+    def _check_process(self) -> None:
+        if self._is_inherited:
+            raise ValueError("the subscription is the parent's: subscribe after the fork")
+
+    def _commit(self) -> None:
+        if self._is_connected:
+            self._reader.release()
+            self._reader.commit()
+
+    def _next(self) -> Record | None:
+        """A slow start or a dead broker is no end, so it looks for what is committed already."""
+        record, ends = self._poll(self._timeout), None
+        while record is None and not self._closed:
+            check_broker(self._settings)
+            ends = ends or self._reader.ends()
+            if ends is not None and self._reader.has_fetched(ends):
+                break
+            record = self._poll(_POLL_SECONDS)
+        return record
+
+    def _poll(self, timeout: float | None) -> Record | None:
+        if self._closed:
+            return None
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
         reader, overdue = self._reader, False
         reader.release()
         if reader.needs_upkeep():
             reader.keep_up()
-        while not (record := self._take()) and not overdue:
+        while not (record := self._take()) and not overdue and not self._closed:
             reader.fetch(min(max(0, deadline - time.monotonic()), _POLL_SECONDS))
             overdue = time.monotonic() >= deadline
         return record
-
-    def commit(self) -> None:
-        """Tell the group now that every record returned so far is processed."""
-        self._reader.release()
-        self._reader.commit()
-
-    def close(self) -> None:
-        """Save the group's position, and disconnect."""
-        if not self._closed:
-            self._closed = True
-            self._reader.close()
-
-    def _catch_up(self) -> Record | None:
-        """A record that is committed already, if any: a slow start or a dead broker is no end."""
-        ends = None
-        while True:
-            check_broker(self._settings)
-            ends = ends or self._reader.ends()
-            if ends is not None and self._reader.has_fetched(ends):
-                return None
-            if record := self.poll(_POLL_SECONDS):
-                return record
 
     def _take(self) -> Record | None:
         """The first record of our graph among those that are fetched."""

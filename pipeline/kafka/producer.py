@@ -16,3 +16,8 @@ def abort(producer: KafkaProducer, timeout: float) -> None:
         producer._sender.join(timeout)
         with suppress(KafkaError):
             producer.close(timeout=0)
+
+
+def disown(producer: KafkaProducer) -> None:
+    """Keep a forked child from closing its parent's producer, as it would at exit."""
+    producer._closed = True

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.client.packing import graph_id, graph_named_in, pack_updates
+from pipeline.client.packing import encode, graph_id, graph_named_in, pack_updates
 
 ids = st.integers(-5, 10**12) | st.text(max_size=40)
 
@@ -56,3 +56,30 @@ def test_other_graph_ids_are_refused(graph):
 )
 def test_a_broken_record_names_no_graph(record):
     assert graph_named_in(record) is None
+
+
+def test_numpy_strings_are_ids():
+    graph, u, v = numpy.array(["g", "a", "é"])
+    ((record, _),) = pack_updates(graph_id(graph), [("insert", u, v)], 9, 99)
+    assert json.loads(record) == {"graph": "g", "updates": [["insert", "a", "é"]]}
+
+
+@pytest.mark.parametrize(
+    ("vertex", "fix"),
+    [
+        (b"a", "decode it"),
+        (bytearray(b"a"), "decode it"),
+        (numpy.bytes_(b"a"), "decode it"),
+        (numpy.float64(1), r"astype\(int\)"),
+        (numpy.float32("nan"), "dropna"),
+        (object(), r"str\(\) or int\(\)"),
+    ],
+)
+def test_what_is_no_id_is_refused_with_a_fix(vertex, fix):
+    for fields in ({"u": 1, "v": vertex}, {"vertex": vertex}, {"updates": [("unpin", vertex)]}):
+        with pytest.raises(TypeError, match=fix):
+            encode({"graph": "g", **fields})
+
+
+def test_a_broken_update_is_left_to_the_worker():
+    assert encode({"updates": [None, 1]}) == b'{"updates":[null,1]}'

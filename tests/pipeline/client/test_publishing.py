@@ -158,3 +158,10 @@ def test_an_outage_raises_if_long_and_keeps_order_if_short():
         events = published(settings)
     assert [event["updates"][0][1] for event in events if "updates" in event] == [*range(1, 4000)]
     assert "lost" not in {event["graph"] for event in events}
+
+
+def test_brokers_may_be_a_list_and_name_their_listeners(settings, broker):
+    brokers = [f"PLAINTEXT://{settings.broker}", f"localhost:{broker.port}"]
+    with Client(brokers, prefix=settings.prefix, connect_timeout=30) as client:
+        client.drop("g")
+    assert published(settings) == [{"graph": "g", "op": "drop"}]

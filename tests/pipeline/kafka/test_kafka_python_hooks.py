@@ -12,7 +12,7 @@ from pipeline.kafka.bootstrap import RebootstrappingClient
 
 HOOKS = {
     KafkaAdminClient: ["_manager.cluster.brokers"],
-    KafkaProducer: ["_sender.force_close", "_sender.join"],
+    KafkaProducer: ["_closed", "_sender.force_close", "_sender.join"],
     KafkaConsumer: [
         "_coordinator.ensure_active_group_async",
         "_coordinator.heartbeat.poll",

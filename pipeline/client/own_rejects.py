@@ -1,0 +1,68 @@
+"""Picks the rejects of one client's records from those of all."""
+
+import time
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+
+import msgspec
+from kafka import KafkaAdminClient, OffsetSpec
+
+from pipeline.client.cluster import kafka_errors
+from pipeline.client.reader import Reader
+from pipeline.errors import BrokerError
+from pipeline.kafka.connection import kafka_python_options
+from pipeline.records.events import RejectRecord
+from pipeline.settings import Settings
+
+_POLL_SECONDS = 0.05
+_STALL_SECONDS = 90  # more than Kafka's default for a transaction, which can hold a reader back
+
+
+class OwnRejects:
+    """Make it before the records are sent, and `note` where each is stored."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._reader = Reader(settings, "rejects", from_beginning=False, fetch_max_wait_ms=50)
+        # By partition, where each run of our offsets starts and stops, in turns.
+        self._bounds: dict[int, list[int]] = defaultdict(list)
+
+    def note(self, partition: int, offset: int) -> None:
+        bounds = self._bounds[partition]
+        if bounds and bounds[-1] == offset:
+            bounds[-1] += 1
+        else:
+            bounds += (offset, offset + 1)
+
+    def read(self) -> Iterator[RejectRecord]:
+        """All of them, if the workers have committed the records."""
+        reader, fetched_at = self._reader, time.monotonic()
+        # The ends of all that is written: a transaction's markers do not all arrive at once.
+        with (
+            kafka_errors(f"find the end of {reader.topic}"),
+            KafkaAdminClient(**kafka_python_options(self._settings)) as admin,
+        ):
+            found = admin.list_partition_offsets(
+                dict.fromkeys(reader.partitions, OffsetSpec.LATEST)
+            )
+        ends = {partition: end.offset for partition, end in found.items()}
+        while not reader.has_fetched(ends):
+            if time.monotonic() - fetched_at > _STALL_SECONDS:
+                raise BrokerError(f"all was applied, but {reader.topic} cannot be read to its end")
+            reader.fetch(_POLL_SECONDS)
+            while reader.fetched:
+                fetched_at = time.monotonic()
+                if reject := self._if_ours(reader.fetched.popleft().value or b""):
+                    yield reject
+
+    def close(self) -> None:
+        self._reader.close()
+
+    def _if_ours(self, value: bytes) -> RejectRecord | None:
+        with suppress(msgspec.DecodeError, UnicodeDecodeError):  # no worker wrote it
+            reject = msgspec.json.decode(value, type=RejectRecord)
+            if bisect_right(self._bounds[reject.source.partition], reject.source.offset) % 2:
+                return reject
+        return None
