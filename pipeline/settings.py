@@ -89,10 +89,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     log_format: Literal["plain", "json"] = "plain"
 
     def __post_init__(self) -> None:
-        for address in self.brokers:
-            host, _, port = address.rpartition(":")
-            if not (host and port.isdecimal() and 0 < int(port) < 65536):
-                raise SettingsError(f"broker {address!r} is not HOST:PORT, as in 127.0.0.1:9092")
+        if fault := _broker_fault(self.broker):
+            raise SettingsError(f"broker {fault}")
         if len({self.topic(role) for role in TOPIC_ROLES}) < len(TOPIC_ROLES):
             raise SettingsError("two topics have the same name: give each *_topic its own")
 
@@ -105,8 +103,7 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def brokers(self) -> list[str]:
-        """Without a listener's name, as in PLAINTEXT://, which Kafka's own clients ignore too."""
-        return [re.sub(r"^\w+://", "", address.strip()) for address in self.broker.split(",")]
+        return _addresses(self.broker)
 
     @property
     def group(self) -> str:
@@ -134,13 +131,36 @@ _TYPES = {field.name: field.type for field in msgspec.structs.fields(Settings)}
 
 def load_settings(config: str | Path | None = None, **flags: Any) -> Settings:
     """Merge the sources of settings. A flag that is None counts as not given."""
-    values: dict[str, Any] = {}
     config = config or os.environ.get(f"{_ENV_PREFIX}CONFIG")
-    if config:
-        values |= _checked(_read_toml(Path(config)), origin=f"in {config}")
-    values |= _checked(_read_environment(), origin=f"from {_ENV_PREFIX}*")
-    values |= _checked({k: v for k, v in flags.items() if v is not None}, origin="as given")
+    sources = {
+        f"in {config}": _read_toml(Path(config)) if config else {},
+        f"from {_ENV_PREFIX}*": _read_environment(),
+        "as given": {name: value for name, value in flags.items() if value is not None},
+    }
+    values: dict[str, Any] = {}
+    origins: dict[str, str] = {}
+    for origin, given in sources.items():
+        values |= _checked(given, origin)
+        origins |= dict.fromkeys(given, origin)
+    for name, origin in sorted(origins.items()):  # the algorithm before its options
+        if fault := _fault(name, values):
+            raise SettingsError(f"bad setting {name} {origin}: {fault}")
     return Settings(**values)
+
+
+def _fault(name: str, values: Mapping[str, Any]) -> str | None:
+    """What is wrong with a value that has the right type."""
+    if name == "broker":
+        return _broker_fault(values[name])
+    if name in ("algorithm", "options"):
+        from coloring import Graph
+
+        algorithm = values.get("algorithm", "general")
+        try:
+            Graph(algorithm, **(values[name] if name == "options" else {}))
+        except (ValueError, TypeError) as error:
+            return str(error)
+    return None
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
@@ -148,8 +168,10 @@ def _read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
         raise SettingsError(f"cannot read the settings file {path}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise SettingsError(f"{path} is not UTF-8 text: save it in that encoding") from None
     except ValueError as error:
-        raise SettingsError(f"{path} is not UTF-8 TOML: {error}") from None
+        raise SettingsError(f"{path} has a TOML syntax error: {error}") from None
 
 
 def _read_environment() -> dict[str, Any]:
@@ -187,3 +209,16 @@ def _fix(name: str, error: msgspec.ValidationError) -> str:
     if getattr(_TYPES[name], "__origin__", None) is Literal:
         return f"use one of {', '.join(_TYPES[name].__args__)}"
     return str(error).replace("Expected", "expected")
+
+
+def _addresses(broker: str) -> list[str]:
+    """Without a listener's name, as in PLAINTEXT://, which Kafka's own clients ignore too."""
+    return [re.sub(r"^\w+://", "", address.strip()) for address in broker.split(",")]
+
+
+def _broker_fault(broker: str) -> str | None:
+    for address in _addresses(broker):
+        host, _, port = address.rpartition(":")
+        if not (host and port.isdecimal() and 0 < int(port) < 65536):
+            return f"{address!r} is not HOST:PORT, as in 127.0.0.1:9092"
+    return None

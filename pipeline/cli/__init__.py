@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from pipeline.cli.algorithm_help import explain_algorithms
 from pipeline.errors import PipelineError
 
 # command: (module in this package, line in --help)
@@ -16,6 +17,8 @@ _COMMANDS = {
     "worker": ("worker", "Run a worker."),
     "publish": ("publish", "Send a graph file or an event stream to Kafka."),
     "subscribe": ("subscribe", "Print color changes or rejects as JSON lines."),
+    "compact": ("operations", "Try to color a graph with fewer colors."),
+    "drop": ("operations", "Remove a graph."),
     "graphs": ("queries", "List the graphs that the workers hold."),
     "query": ("queries", "Print a graph's current colors."),
     "verify": ("verify", "Check a graph's coloring against its edges and its changes."),
@@ -30,7 +33,9 @@ class _LazyCommands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        return getattr(importlib.import_module(f"{__name__}.{_COMMANDS[cmd_name][0]}"), cmd_name)
+        command = getattr(importlib.import_module(f"{__name__}.{_COMMANDS[cmd_name][0]}"), cmd_name)
+        takes_algorithm = any(parameter.name == "algorithm" for parameter in command.params)
+        return explain_algorithms(command) if takes_algorithm else command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -57,6 +62,7 @@ def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None
         ctx.exit()
 
 
+@explain_algorithms
 @click.group(cls=_LazyCommands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.option(
     "--version",

@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from rich.console import Console
 
 from pipeline.broker import LocalBroker
-from pipeline.broker.ports import free_port
+from pipeline.broker.ports import bind_error, free_port
 from pipeline.cli.file_options import PositiveNumber, with_file_options
 from pipeline.cli.options import with_settings
 from pipeline.cli.signals import until_stopped
@@ -25,12 +25,14 @@ from pipeline.demo.display import LiveDisplay, PlainDisplay
 from pipeline.demo.show import Show
 from pipeline.demo.worker_process import WorkerProcess
 from pipeline.engine.engine import check_defaults
+from pipeline.errors import SettingsError
 from pipeline.files import GraphFile, ReadOptions
 from pipeline.files.reading import printable
 from pipeline.settings import Settings
 
 _DEFAULTS = Settings()
 _KAFKA_PORT = 9092
+_PORT = click.IntRange(0, 65535)  # 0 takes a free one
 
 
 @click.command()
@@ -43,6 +45,8 @@ _KAFKA_PORT = 9092
     metavar="N",
     help="FILE's updates a second.  [default: 100]",
 )
+@click.option("--port", type=_PORT, metavar="N", help="Kafka's port.  [default: 9092, if free]")
+@click.option("--http-port", type=_PORT, metavar="N", help="The page's.  [default: 6066, if free]")
 @with_file_options
 @with_settings()
 def demo(
@@ -50,6 +54,8 @@ def demo(
     file: str | None,
     seconds: float | None,
     rate: float,
+    port: int | None,
+    http_port: int | None,
     algorithm: str | None,
     options: dict[str, Any],
     read_options: ReadOptions,
@@ -67,6 +73,12 @@ def demo(
         )
     if file is None and any(read_options):
         raise click.UsageError("--window, --format, --columns and --encoding need a FILE")
+    if port is not None and flags["broker"] is not None:
+        raise click.UsageError("--port is for the demo's own Kafka, which --broker replaces")
+    if http_port and (error := bind_error(http_port)):
+        raise SettingsError(
+            f"cannot listen on port {http_port} ({error.strerror}): choose another with --http-port"
+        )
 
     with until_stopped(), ExitStack() as stack:
         graph_file, graph = None, "radios"
@@ -81,13 +93,15 @@ def demo(
         health_checks = []
         if flags["broker"] is None:
             click.echo("Starting Kafka...", err=True)
-            kafka = stack.enter_context(LocalBroker(free_port(preferred=_KAFKA_PORT)))
+            port = free_port(preferred=_KAFKA_PORT) if port is None else port
+            kafka = stack.enter_context(LocalBroker(port))
             health_checks.append(kafka.check_alive)
             settings = replace(settings, broker=kafka.address, security_protocol="PLAINTEXT")
         client = Client(settings)
         stack.callback(client._abandon)  # so that a dead Kafka cannot hold up the exit
         click.echo("Starting a worker...", err=True)
-        worker = stack.enter_context(WorkerProcess(settings, flags["config"]))
+        http_port = http_port or free_port(settings.http_port if http_port is None else None)
+        worker = stack.enter_context(WorkerProcess(settings, flags["config"], http_port))
         health_checks.append(worker.check_alive)
 
         welcome = _welcome(settings, flags["config"], worker.url, graph)

@@ -10,7 +10,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Self
 
-from pipeline.broker.ports import LOOPBACK, free_port
+from pipeline.broker.ports import LOOPBACK
 from pipeline.broker.tether import TetheredProcess
 from pipeline.errors import PipelineError
 from pipeline.settings import Settings
@@ -22,8 +22,8 @@ _STOP_SECONDS = 10
 class WorkerProcess:
     """Entering it starts the worker, and returns when it is ready."""
 
-    def __init__(self, settings: Settings, config: str | None) -> None:
-        self._port = free_port(preferred=settings.http_port)
+    def __init__(self, settings: Settings, config: str | None, port: int) -> None:
+        self._port = port
         self.url = f"http://{LOOPBACK}:{self._port}"
         # -P keeps a folder called `pipeline` in the working directory from standing in for ours.
         self._command = [sys.executable, "-P", "-m", "pipeline", "worker"]

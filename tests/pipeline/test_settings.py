@@ -134,9 +134,9 @@ def test_a_bad_value_is_named_with_its_source_and_a_fix(name, value, fix, file_o
     [
         ("partitons = 2", "unknown setting 'partitons' .* did you mean 'partitions'"),
         ("[worker]\npartitions = 2", "unknown setting 'worker'"),
-        ("partitions: 2", "is not UTF-8 TOML: .*line 1"),
-        ("partitions = 2".encode("utf-16"), "is not UTF-8 TOML"),
-        ('broker = "kafka"', "'kafka' is not HOST:PORT"),
+        ("partitions: 2", "has a TOML syntax error: .*line 1"),
+        ("partitions = 2".encode("utf-16"), "is not UTF-8 text"),
+        ('broker = "kafka"', "broker in .*settings.toml: 'kafka' is not HOST:PORT"),
         ('broker = "a:1, b:0"', "'b:0' is not HOST:PORT"),
         ('changes_topic = "coloring.edges"', "two topics have the same name"),
     ],

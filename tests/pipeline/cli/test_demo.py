@@ -1,10 +1,12 @@
 import os
 import re
 import signal
+import socket
 import urllib.request
 
 import pytest
 
+from tests.support.ports import free_port
 from tests.support.processes import all_ended, descendants, running
 from tests.support.workers import eventually
 
@@ -35,8 +37,11 @@ def read_until(stream, pattern):
 
 @pytest.mark.kafka
 def test_it_starts_everything_and_stops_it_all(demo):
-    with demo() as process:
+    port, http_port = free_port(), free_port()
+    with demo("--port", port, "--http-port", http_port) as process:
         page = read_until(process.stderr, r"live page: (\S+)")[1]
+        assert page == f"http://127.0.0.1:{http_port}"
+        assert read_until(process.stderr, r"subscribe .*--broker (\S+)")[1] == f"127.0.0.1:{port}"
         read_until(process.stdout, r"^shop rejected, odd_cycle")
         read_until(process.stdout, r"^radios #\d+  radio-\d+ \d->\d")
         read_until(process.stderr, r"[1-9]\d* updates/s")
@@ -80,3 +85,13 @@ def test_mistakes_are_named_before_anything_starts(demo, flags, message):
     assert process.returncode != 0
     assert message in errors.splitlines()[-1]
     assert "Starting" not in errors
+
+
+@pytest.mark.parametrize("flag", ["--port", "--http-port"])
+def test_a_port_that_was_asked_for_and_is_taken_is_named(demo, flag):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        with demo(flag, port) as process:
+            _, errors = process.communicate(timeout=60)
+    assert process.returncode == 1
+    assert re.search(f"cannot listen on port {port} .*another with {flag}", errors)

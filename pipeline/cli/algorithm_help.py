@@ -1,0 +1,34 @@
+"""What `--help` says of the algorithms. A test holds it to the library's table."""
+
+import click
+
+# Each paragraph starts with \b, which keeps click from wrapping it.
+ALGORITHMS = """\
+\b
+Algorithms, for --algorithm:
+  general             Any graph, in at most Δ+1 colors. The default.
+  sparse              The same, and quicker with huge hubs in a sparse graph.
+  bipartite           Two colors. Refuses an edge that closes an odd cycle.
+  bipartite-implicit  The same and quicker, but with no deletes.
+  bipartite-explicit  No deletes, and a query is one read.
+  bipartite-log       No deletes, one recoloring an update, a few more colors.
+
+\b
+Options, for --option. The first three are for general and sparse:
+  budget=N              An insert may recolor N vertices to save a color.
+  max_colors=N          Refuse an update that would need a higher color.
+  lower_on_delete=true  A delete may move one end down to a free color.
+  emit_changes=false    Keep the colors, and announce no changes.
+
+\b
+Example:
+  dyncolor {example} --algorithm sparse --option budget=64
+"""
+
+_EXAMPLES = {"publish": "publish edges.csv --graph city", "demo": "demo"}
+
+
+def explain_algorithms(command: click.Command) -> click.Command:
+    example = _EXAMPLES.get(command.name or "", "color edges.csv")
+    command.epilog = ALGORITHMS.format(example=example)
+    return command

@@ -1,0 +1,50 @@
+"""`dyncolor drop` and `dyncolor compact`."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+
+import click
+
+from pipeline.cli.options import with_settings
+from pipeline.client import Client
+from pipeline.files.reading import printable
+from pipeline.settings import Settings
+
+_wait_option = click.option(
+    "--wait", is_flag=True, help="Return when it is applied, and fail if it is refused."
+)
+
+
+@click.command()
+@click.argument("graph")
+@_wait_option
+@with_settings()
+def drop(settings: Settings, graph: str, wait: bool) -> None:
+    """Remove GRAPH with its edges and colors. Its id may be used again."""
+    _operate(settings, graph, wait, lambda client: client.drop(graph))
+
+
+@click.command()
+@click.argument("graph")
+@click.option(
+    "--budget", type=click.IntRange(min=1), metavar="N", help="Moves to try.  [default: 100000]"
+)
+@_wait_option
+@with_settings()
+def compact(settings: Settings, graph: str, budget: int | None, wait: bool) -> None:
+    """Try to color GRAPH with fewer colors. If none can go, nothing changes."""
+    _operate(settings, graph, wait, lambda client: client.compact(graph, budget))
+
+
+def _operate(settings: Settings, graph: str, wait: bool, send: Callable[[Client], None]) -> None:
+    if (
+        not 0 < len(graph) <= settings.max_id_length
+        or graph != graph.encode(errors="replace").decode()
+    ):
+        raise click.UsageError(f"GRAPH takes 1 to {settings.max_id_length} characters of UTF-8")
+    with Client(settings) as client, client.collect_rejects() if wait else nullcontext() as rejects:
+        send(client)
+    if rejects:
+        raise click.ClickException(printable(f"{rejects[0].reason}: {rejects[0].message}"))
+    command = click.get_current_context().info_name
+    click.echo(printable(f"{'applied' if wait else 'sent'} {command} to graph {graph!r}"), err=True)
