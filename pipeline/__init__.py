@@ -14,10 +14,20 @@ from pipeline.errors import (
 )
 
 if TYPE_CHECKING:
-    from pipeline.client import Client, LiveColors, Subscription
+    from pipeline.client import (
+        AsyncClient,
+        AsyncLiveColors,
+        AsyncSubscription,
+        Client,
+        LiveColors,
+        Subscription,
+    )
     from pipeline.records.events import ChangeRecord, ColorChange, RejectRecord, Source
 
 __all__ = [
+    "AsyncClient",
+    "AsyncLiveColors",
+    "AsyncSubscription",
     "BrokerError",
     "ChangeRecord",
     "Client",
@@ -36,6 +46,9 @@ __all__ = [
 
 # Imported at first use, so that commands that need no Kafka client do not wait for one to load.
 _MODULES = {
+    "AsyncClient": "client",
+    "AsyncLiveColors": "client",
+    "AsyncSubscription": "client",
     "Client": "client",
     "LiveColors": "client",
     "Subscription": "client",

@@ -1,5 +1,6 @@
 """`Client`: the service's Python interface."""
 
+import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
@@ -139,7 +140,7 @@ class Client:
         Raises `BrokerError` after `timeout` seconds or, without one, when no worker is running.
         """
         if ends := self._publisher.flush():
-            wait_for_workers(self._settings, ends, timeout)
+            wait_for_workers(self._settings, ends, timeout, threading.Event())
 
     @contextmanager
     def collect_rejects(self, timeout: float | None = None) -> Iterator[list[RejectRecord]]:
@@ -147,17 +148,10 @@ class Client:
 
         Leaving the block calls `wait(timeout)`, and then fills the list.
         """
-        self._check_open()
-        self.flush()
         rejects: list[RejectRecord] = []
-        listeners = self._publisher.on_stored
-        with closing(OwnRejects(self._settings)) as own:
-            listeners.append(own.note)
-            try:
-                yield rejects
-                self.wait(timeout)
-            finally:
-                listeners.remove(own.note)
+        with self._noting_offsets() as own:
+            yield rejects
+            self.wait(timeout)
             rejects += own.read()
 
     @overload
@@ -238,6 +232,18 @@ class Client:
         """Close without waiting for Kafka to confirm what was sent."""
         self._publisher.abandon()
         self.close()
+
+    @contextmanager
+    def _noting_offsets(self) -> Iterator[OwnRejects]:
+        self._check_open()
+        self.flush()
+        listeners = self._publisher.on_stored
+        with closing(OwnRejects(self._settings)) as own:
+            listeners.append(own.note)
+            try:
+                yield own
+            finally:
+                listeners.remove(own.note)
 
     def _close_with_client(self, reader: Subscription[Any] | LiveColors) -> None:
         self._readers = [*(other for other in self._readers if not other._closed), reader]

@@ -15,13 +15,8 @@ from pipeline.records.events import ChangeRecord, Id
 from pipeline.settings import Settings
 
 
-class LiveColors(Mapping[str, int]):
-    """Each vertex's color, made by `Client.follow`. Any thread may read it.
-
-    Every call sees a whole, proper coloring, but two calls may see different ones: take a `copy`
-    to compare vertices. It is empty while the graph does not exist. If following fails, every
-    call raises the cause.
-    """
+class Following(Mapping[str, int]):
+    """All of `LiveColors` but the calls that wait, which differ under asyncio."""
 
     def __init__(self, settings: Settings, graph: str) -> None:
         self._settings = settings
@@ -33,12 +28,6 @@ class LiveColors(Mapping[str, int]):
         self._thread: threading.Thread | None = None
         self._connect()
         tell_of_forks(self)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def __repr__(self) -> str:
         return f"<LiveColors of {self._graph!r}: {len(self._colors)} vertices, seq {self._seq}>"
@@ -75,8 +64,7 @@ class LiveColors(Mapping[str, int]):
             self._reconnect_if_forked()
             return self._seq
 
-    def catch_up(self, timeout: float | None = 30) -> None:
-        """Return when the mapping includes all that the workers had committed at this call."""
+    def _catch_up(self, timeout: float | None) -> None:
         try:
             end = self._queries.details(self._graph).position
         except Refused as refusal:
@@ -92,8 +80,7 @@ class LiveColors(Mapping[str, int]):
             if self._offset < end.offset:
                 raise BrokerError(f"the changes have not arrived after {timeout:g} s: check Kafka")
 
-    def close(self) -> None:
-        """Stop following. The last colors stay readable."""
+    def _close(self) -> None:
         with self._changed:
             self._closed = True
             self._changed.notify_all()
@@ -184,6 +171,29 @@ class LiveColors(Mapping[str, int]):
             if record.dropped:
                 self._colors, self._seq = {}, 0
         self._parts = []
+
+
+class LiveColors(Following):
+    """Each vertex's color, made by `Client.follow`. Any thread may read it.
+
+    Every call sees a whole, proper coloring, but two calls may see different ones: take a `copy`
+    to compare vertices. It is empty while the graph does not exist. If following fails, every
+    call raises the cause.
+    """
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def catch_up(self, timeout: float | None = 30) -> None:
+        """Return when the mapping includes all that the workers had committed at this call."""
+        self._catch_up(timeout)
+
+    def close(self) -> None:
+        """Stop following. The last colors stay readable."""
+        self._close()
 
 
 def _position_of_absent_graph(refusal: Refused) -> Position:

@@ -2,10 +2,13 @@
 
 import math
 import time
+from collections.abc import Callable, Generator
+from functools import partial
 from typing import Any, Generic, Self, TypeVar
 
 import msgspec
 
+from pipeline.client.cluster import Offsets
 from pipeline.client.lifetime import Lifetime, tell_of_forks
 from pipeline.client.reader import Reader
 from pipeline.errors import BrokerError
@@ -14,6 +17,10 @@ from pipeline.records.events import ChangeRecord, RejectRecord
 from pipeline.settings import Settings
 
 Record = TypeVar("Record", ChangeRecord, RejectRecord)
+Result = TypeVar("Result")
+
+Steps = Generator[Callable[[], Any], Any, Result]
+"""Work that yields each call that may block and gets its result, so asyncio can drive it too."""
 
 _POLL_SECONDS = 0.25
 
@@ -54,23 +61,19 @@ class Subscription(Generic[Record]):
         return self
 
     def __next__(self) -> Record:
-        self._check_process()
-        record = self._lifetime.run(self._next)
+        record = self._drive(self._next())
         if record is None:
             raise StopIteration
         return record
 
     def poll(self, timeout: float | None = 0) -> Record | None:
         """The next record, or None if none comes in `timeout` seconds. None waits without end."""
-        self._check_process()
-        if self._closed:
-            raise ValueError("the subscription is closed")
-        return self._lifetime.run(self._poll, timeout)
+        self._check_open()
+        return self._drive(self._poll(timeout))
 
     def commit(self) -> None:
         """Tell the group now that every record returned so far is processed, unless closed."""
-        self._check_process()
-        self._lifetime.run(self._commit)
+        self._drive(self._commit())
 
     def close(self) -> None:
         """Save the group's position, and disconnect."""
@@ -90,38 +93,49 @@ class Subscription(Generic[Record]):
         self._is_connected, self._is_inherited = False, True
         return self._reader
 
-    def _check_process(self) -> None:
+    def _check_open(self) -> None:
+        if self._closed:
+            raise ValueError("the subscription is closed")
+
+    def _drive(self, steps: Steps[Record | None]) -> Record | None:
         if self._is_inherited:
             raise ValueError("the subscription is the parent's: subscribe after the fork")
+        return self._lifetime.run(_run, steps)
 
-    def _commit(self) -> None:
-        if self._is_connected:
+    def _commit(self) -> Steps[None]:
+        if not self._closed:
             self._reader.release()
-            self._reader.commit()
+            yield self._reader.commit
 
-    def _next(self) -> Record | None:
+    def _next(self) -> Steps[Record | None]:
         """A slow start or a dead broker is no end, so it looks for what is committed already."""
-        record, ends = self._poll(self._timeout), None
+        record = yield from self._poll(self._timeout)
+        ends = None
         while record is None and not self._closed:
-            check_broker(self._settings)
-            ends = ends or self._reader.ends()
+            ends = yield partial(self._find_ends, ends)
             if ends is not None and self._reader.has_fetched(ends):
                 break
-            record = self._poll(_POLL_SECONDS)
+            record = yield from self._poll(_POLL_SECONDS)
         return record
 
-    def _poll(self, timeout: float | None) -> Record | None:
+    def _find_ends(self, known: Offsets | None) -> Offsets | None:
+        check_broker(self._settings)
+        return known or self._reader.ends()
+
+    def _poll(self, timeout: float | None) -> Steps[Record | None]:
         if self._closed:
             return None
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
         reader, overdue = self._reader, False
         reader.release()
         if reader.needs_upkeep():
-            reader.keep_up()
-        while not (record := self._take()) and not overdue and not self._closed:
-            reader.fetch(min(max(0, deadline - time.monotonic()), _POLL_SECONDS))
+            yield reader.keep_up
+        while not self._closed:
+            if (record := self._take()) or overdue:
+                return record
+            yield partial(reader.fetch, min(max(0, deadline - time.monotonic()), _POLL_SECONDS))
             overdue = time.monotonic() >= deadline
-        return record
+        return None
 
     def _take(self) -> Record | None:
         """The first record of our graph among those that are fetched."""
@@ -146,3 +160,12 @@ class Subscription(Generic[Record]):
                 f"{message.topic} partition {message.partition} offset {message.offset} was not "
                 f"written by a worker ({error}): let only workers write to this topic"
             ) from None
+
+
+def _run(steps: Steps[Result]) -> Result:
+    outcome = None
+    try:
+        while True:
+            outcome = steps.send(outcome)()
+    except StopIteration as end:
+        return end.value

@@ -1,5 +1,6 @@
 """Waits until the workers have committed given input, by watching their group's offsets."""
 
+import threading
 import time
 from contextlib import closing
 
@@ -15,7 +16,9 @@ _FIRST_PAUSE = 0.005
 _LONGEST_PAUSE = 0.1
 
 
-def wait_for_workers(settings: Settings, ends: Offsets, timeout: float | None) -> None:
+def wait_for_workers(
+    settings: Settings, ends: Offsets, timeout: float | None, given_up: threading.Event
+) -> None:
     """Return when the records before `ends`, and all that was forwarded of them, are committed."""
     started = worker_seen = time.monotonic()
     pause = _FIRST_PAUSE
@@ -23,7 +26,7 @@ def wait_for_workers(settings: Settings, ends: Offsets, timeout: float | None) -
         kafka_errors(f"watch the group {settings.group}"),
         closing(_Progress(settings, ends)) as progress,
     ):
-        while True:
+        while not given_up.is_set():
             try:
                 if progress.is_done():
                     return
@@ -49,7 +52,7 @@ def wait_for_workers(settings: Settings, ends: Offsets, timeout: float | None) -
                     f"the workers have not caught up after {timeout:g} s: the records are safe "
                     "in Kafka, so wait longer, or see the workers' logs"
                 )
-            time.sleep(pause)
+            given_up.wait(pause)
             pause = min(pause * 1.5, _LONGEST_PAUSE)
 
 

@@ -1,0 +1,175 @@
+"""`AsyncClient`: a `Client` on a thread of its own, which keeps the calls in their order."""
+
+import asyncio
+import functools
+import threading
+from collections import deque
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AsyncExitStack, ExitStack, asynccontextmanager
+from itertools import takewhile
+from pathlib import Path
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
+
+from pipeline.client.async_readers import AsyncLiveColors, AsyncSubscription
+from pipeline.client.client import Client
+from pipeline.client.packing import Update, graph_id
+from pipeline.client.waiting import wait_for_workers
+from pipeline.errors import DeliveryError
+from pipeline.records.events import Id, RejectRecord
+from pipeline.settings import Settings
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+Reader = TypeVar("Reader", AsyncSubscription[Any], AsyncLiveColors)
+
+
+def _as_coroutine(
+    method: Callable[Concatenate[Client, Arguments], Result],
+) -> Callable[Concatenate["AsyncClient", Arguments], Coroutine[Any, Any, Result]]:
+    @functools.wraps(method)
+    async def call(self: "AsyncClient", /, *args: Arguments.args, **kw: Arguments.kwargs) -> Result:
+        return await self._call(lambda client: method(client, *args, **kw))
+
+    return call
+
+
+class AsyncClient:
+    """`Client`'s methods as coroutines, for one event loop, which they never block.
+
+    It connects in `async with`, or at its first call. A publishing call that is cancelled may or
+    may not have sent its record.
+    """
+
+    def __init__(
+        self,
+        broker: str | Sequence[str] | Settings | None = None,
+        *,
+        prefix: str | None = None,
+        config: str | Path | None = None,
+        delivery_timeout: float = 30.0,
+        **settings: Any,
+    ) -> None:
+        self._connect = lambda: Client(
+            broker, prefix=prefix, config=config, delivery_timeout=delivery_timeout, **settings
+        )
+        self._client: Client | None = None
+        self._thread = ThreadPoolExecutor(1, "dyncolor-client")
+        self._readers: list[AsyncSubscription[Any] | AsyncLiveColors] = []
+        self._cancelled: deque[Future[Any]] = deque()  # calls that nobody waits for any more
+        self._closing: asyncio.Task[None] | None = None
+
+    async def __aenter__(self) -> Self:
+        await self._call(lambda _: None)
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    create = _as_coroutine(Client.create)
+    drop = _as_coroutine(Client.drop)
+    insert = _as_coroutine(Client.insert)
+    delete = _as_coroutine(Client.delete)
+    add_vertex = _as_coroutine(Client.add_vertex)
+    remove_vertex = _as_coroutine(Client.remove_vertex)
+    pin = _as_coroutine(Client.pin)
+    unpin = _as_coroutine(Client.unpin)
+    compact = _as_coroutine(Client.compact)
+    send = _as_coroutine(Client.send)
+    flush = _as_coroutine(Client.flush)
+
+    async def publish(
+        self, graph: Id, updates: Iterable[Update], *, batch_size: int = 10_000
+    ) -> int:
+        """As `Client.publish`. Another thread reads `updates`, until this call is cancelled."""
+        is_wanted = True
+        wanted = takewhile(lambda _: is_wanted, updates)
+        try:
+            return await self._call(lambda one: one.publish(graph, wanted, batch_size=batch_size))
+        finally:
+            is_wanted = False
+
+    async def wait(self, timeout: float | None = None) -> None:
+        """As `Client.wait`. Other calls go on meanwhile."""
+        settings, ends = await self._call(lambda one: (one._settings, one._publisher.flush()))
+        given_up = threading.Event()
+        try:
+            if ends:
+                await asyncio.to_thread(wait_for_workers, settings, ends, timeout, given_up)
+        finally:
+            given_up.set()
+
+    @asynccontextmanager
+    async def collect_rejects(
+        self, timeout: float | None = None
+    ) -> AsyncIterator[list[RejectRecord]]:
+        """As `Client.collect_rejects`, for `async with`."""
+        rejects: list[RejectRecord] = []
+        noting = ExitStack()
+        try:
+            own = await self._call(lambda client: noting.enter_context(client._noting_offsets()))
+            yield rejects
+            await self.wait(timeout)
+            rejects += await self._call(lambda _: list(own.read()))
+        finally:
+            thread = None if self._closing else self._thread
+            await asyncio.shield(asyncio.get_running_loop().run_in_executor(thread, noting.close))
+
+    async def subscribe(self, graph: Id | None = None, **options: Any) -> AsyncSubscription[Any]:
+        """As `Client.subscribe`, with its options, for `async for`."""
+        return await self._open(lambda one: AsyncSubscription(one.subscribe(graph, **options)))
+
+    async def follow(self, graph: Id) -> AsyncLiveColors:
+        """As `Client.follow`."""
+        return await self._open(lambda one: AsyncLiveColors(one._settings, graph_id(graph)))
+
+    async def close(self) -> None:
+        """Flush, end the subscriptions and followed graphs, and disconnect, even if cancelled."""
+        self._closing = self._closing or asyncio.create_task(self._close())
+        await asyncio.shield(self._closing)
+
+    async def _close(self) -> None:
+        async with AsyncExitStack() as closers:
+            closers.callback(self._thread.shutdown, wait=False)
+            closers.push_async_callback(self._in_thread, self._disconnect)
+            await self._in_thread(lambda: None)  # so that no reader is still being opened
+            for reader in self._readers:
+                closers.push_async_callback(reader.close)
+
+    def _disconnect(self) -> None:
+        if self._client:
+            self._client.close()
+        self._raise_unheard()
+
+    async def _open(self, make: Callable[[Client], Reader]) -> Reader:
+        def open_reader(client: Client) -> Reader:
+            reader = make(client)
+            self._readers = [*(other for other in self._readers if not other._closed), reader]
+            return reader
+
+        return await self._call(open_reader)
+
+    async def _call(self, call: Callable[[Client], Result]) -> Result:
+        def connect_and_call() -> Result:
+            self._raise_unheard()
+            self._client = self._client or self._connect()
+            return call(self._client)
+
+        if self._closing:
+            raise ValueError("the client is closed")
+        return await self._in_thread(connect_and_call)
+
+    async def _in_thread(self, call: Callable[[], Result]) -> Result:
+        future = self._thread.submit(call)
+        try:
+            return await asyncio.wrap_future(future)
+        except asyncio.CancelledError:
+            if not future.cancel():
+                self._cancelled.append(future)
+            raise
+
+    def _raise_unheard(self) -> None:
+        """A cancelled call may have been the one to learn that earlier records were lost."""
+        while self._cancelled and self._cancelled[0].done():
+            if isinstance(error := self._cancelled.popleft().exception(), DeliveryError):
+                raise error
