@@ -204,10 +204,11 @@ class Client:
             raise SettingsError("only a group can resume: name one")
         settings, name = self._settings, None if graph is None else graph_id(graph)
         role = "rejects" if rejects else "changes"
+        key = None if name is None or rejects else name.encode(errors="surrogatepass")
         if group is None:
-            reader = Reader(settings, role, from_beginning)
+            reader = Reader(settings, role, from_beginning, key)
         else:
-            reader = GroupReader(settings, role, from_beginning, group, resume)
+            reader = GroupReader(settings, role, from_beginning, key, group, resume)
         record_type: Any = RejectRecord if rejects else ChangeRecord
         subscription = Subscription(settings, reader, record_type, name, timeout)
         self._close_with_client(subscription)

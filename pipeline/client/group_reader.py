@@ -32,7 +32,13 @@ _GROUP_MOVED_ON = (
 
 class GroupReader(Reader):
     def __init__(
-        self, settings: Settings, role: str, from_beginning: bool, group: str, must_resume: bool
+        self,
+        settings: Settings,
+        role: str,
+        from_beginning: bool,
+        key: bytes | None,
+        group: str,
+        must_resume: bool,
     ) -> None:
         self._must_resume = must_resume
         self._processed: dict[int, int] = {}  # the position, by partition
@@ -45,6 +51,7 @@ class GroupReader(Reader):
             settings,
             role,
             from_beginning,
+            key,
             group_id=group,
             session_timeout_ms=round(settings.session_timeout * 1000),
             heartbeat_interval_ms=round(settings.session_timeout * 100),

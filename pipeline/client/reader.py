@@ -9,19 +9,35 @@ from kafka import TopicPartition, errors
 from pipeline.client.cluster import Offsets, committed_reader, kafka_errors, partition_counts
 from pipeline.errors import DataLossError
 from pipeline.kafka.joining import positions
+from pipeline.kafka.partitioner import home_of
 from pipeline.settings import Settings
 
 
 class Reader:
-    """Reads alone, and keeps no position. For one thread at a time."""
+    """Reads alone, and keeps no position. For one thread at a time.
 
-    def __init__(self, settings: Settings, role: str, from_beginning: bool, **options: Any) -> None:
+    With a `key`, which is for the changes topic, it passes over the messages of other keys.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        role: str,
+        from_beginning: bool,
+        key: bytes | None = None,
+        **options: Any,
+    ) -> None:
         self.topic = settings.topic(role)
         self.fetched: deque[Any] = deque()
         self._settings = settings
         self._group = options.get("group_id")
-        count = partition_counts(settings, role)[role]
-        self.partitions = [TopicPartition(self.topic, number) for number in range(count)]
+        self._key = key
+        self._is_home_unknown = False
+        counts = partition_counts(settings, role)
+        self._max_homes = min(
+            counts.get(other, counts[role]) for other in (role, "state", "routed")
+        )
+        self.partitions = [TopicPartition(self.topic, number) for number in range(counts[role])]
         with self._kafka_errors():
             self._consumer = committed_reader(settings, **options)
             try:
@@ -34,7 +50,11 @@ class Reader:
         """Fill `fetched`, which must be empty, with what comes in this time."""
         with self._kafka_errors():
             for messages in self._poll(seconds).values():
+                if self._key is not None:
+                    messages = [one for one in messages if one.key in (self._key, None)]
                 self.fetched.extend(messages)
+        if self._is_home_unknown:
+            self._keep_to_home()
 
     def ends(self) -> Offsets | None:
         """Where our partitions end now. None while it is not known which those are."""
@@ -67,11 +87,26 @@ class Reader:
 
     def _start(self, partitions: list[TopicPartition], from_beginning: bool) -> None:
         consumer = self._consumer
-        find = consumer.beginning_offsets if from_beginning else consumer.end_offsets
-        starts = find(partitions)
+        ends = consumer.end_offsets(partitions)
+        if self._key is not None:
+            partitions = self._possible_homes(self._key, ends)
+            self._is_home_unknown = len(partitions) > 1
+        starts = consumer.beginning_offsets(partitions) if from_beginning else ends
         consumer.assign(partitions)
-        for partition, offset in starts.items():
-            consumer.seek(partition, offset)
+        for partition in partitions:
+            consumer.seek(partition, starts[partition])
+
+    def _possible_homes(self, key: bytes, ends: Offsets) -> list[TopicPartition]:
+        """Topics may have grown past the number of homes, but only homes were ever written to."""
+        most = self._max_homes
+        used = [one.partition for one, end in ends.items() if end and one.partition < most]
+        homes = {home_of(key, count) for count in range(max(used, default=0) + 1, most + 1)}
+        return [self.partitions[home] for home in homes]
+
+    def _keep_to_home(self) -> None:
+        if ours := next((one for one in self.fetched if one.key == self._key), None):
+            self._consumer.assign([self.partitions[ours.partition]])
+            self._is_home_unknown = False
 
     def _poll(self, seconds: float) -> dict[TopicPartition, list[Any]]:
         try:

@@ -1,6 +1,7 @@
 from itertools import islice
 
 import pytest
+from confluent_kafka import Producer
 from kafka import KafkaAdminClient, TopicPartition
 from msgspec.structs import replace
 
@@ -15,6 +16,7 @@ from pipeline import (
     Source,
 )
 from tests.support.raw_kafka import change, write_topic
+from tests.support.topics import Operator
 from tests.support.workers import eventually
 
 pytestmark = pytest.mark.usefixtures("topics")
@@ -113,3 +115,41 @@ def test_a_foreign_record_is_reported_once(client, settings):
 def test_the_workers_group_is_refused(client, settings):
     with pytest.raises(SettingsError, match="another name"):
         client.subscribe(group=settings.group)
+
+
+def write_garbage(settings, key, partition):
+    """A subscription that decodes it raises."""
+    producer = Producer({"bootstrap.servers": settings.broker})
+    producer.produce(settings.topic("changes"), b"garbage", key, partition=partition)
+    assert producer.flush(30) == 0
+
+
+def test_one_graph_costs_only_its_partition_and_its_key(client, settings):
+    for partition in range(3):
+        write_garbage(settings, None, partition)
+    write_garbage(settings, "other", 3)
+    write_topic(settings, "changes", [change("g", 1)], partition=3)  # where murmur2 puts it
+    assert seqs(client.subscribe("g", from_beginning=True, timeout=0), 9) == [1]
+
+
+def test_a_group_passes_other_keys_without_decoding_them(client, settings):
+    write_garbage(settings, "other", 0)
+    with client.subscribe("g", from_beginning=True, group=settings.prefix, timeout=0) as records:
+        assert list(records) == []
+    assert list(client.subscribe(group=settings.prefix, timeout=0)) == []
+
+
+def test_a_graph_is_found_in_topics_that_have_grown(client, settings, start_worker):
+    start_worker()
+    for role in ("edges", "changes", "state", "routed"):
+        Operator(settings).grow(role, 7)
+    graphs = ["g", "a", "c"]
+    subscriptions = [client.subscribe(graph, timeout=0) for graph in graphs]
+    for vertex in (1, 2):
+        for graph in graphs:
+            client.add_vertex(graph, vertex)
+        client.wait()
+        assert [records.poll(60).seq for records in subscriptions] == [vertex] * 3
+        for partition in (1, 4, 5, 6):  # no home of these three
+            write_garbage(settings, None, partition)
+    assert [list(records) for records in subscriptions] == [[]] * 3
