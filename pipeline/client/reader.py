@@ -114,7 +114,10 @@ class Reader:
         except errors.OffsetOutOfRangeError as error:
             ((partition, offset),) = error.args[0].items()
             self._pass_gap(partition, offset)
-            return {}
+        except errors.KafkaError as error:
+            if not error.retriable:  # a group's coordinator may be out of reach for now
+                raise
+        return {}
 
     def _pass_gap(self, partition: TopicPartition, offset: int) -> None:
         raise DataLossError(

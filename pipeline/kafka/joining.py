@@ -39,7 +39,7 @@ class Joining:
         self._coordinator.heartbeat.poll()
 
     def wait(self, timeout_ms: float | None) -> bool:
-        """Whether no join is under way any more. Raises what made one fail."""
+        """False while a join is under way, or if it must be tried again. Raises a refusal."""
         if self._task is None:
             return True
         with suppress(KafkaError):  # a timeout, or the task's own failure
@@ -47,9 +47,9 @@ class Joining:
         if not self._task.is_done:
             return False
         task, self._task = self._task, None
-        if task.failed():
+        if task.failed() and not task.retriable():
             raise task.exception
-        return True
+        return task.succeeded()
 
     def _join(self, timeout_ms: float | None = None) -> bool:
         if self._task is None:

@@ -1,5 +1,7 @@
 """Clients return to their bootstrap list when Kafka comes back at another of its addresses."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
@@ -30,11 +32,14 @@ def test_publishing_subscribing_and_following_go_on(tmp_path):
         subscriptions[1].commit()
 
         worker.stop(grace=15)
+        pool = ThreadPoolExecutor()
+        reads = [pool.submit(records.poll, 120) for records in subscriptions]
         old.stop()
         client.add_vertex("g", "b")
+        time.sleep(settings.session_timeout)  # so that the readers find no broker at all
         stack.enter_context(new)
         stack.callback(Worker(settings, tmp_path).stop, grace=0)
         client.wait(90)
-        assert [records.poll(60).seq for records in subscriptions] == [2, 2]
+        assert [read.result().seq for read in reads] == [2, 2]
         eventually(lambda: "b" in colors, "the follower to see the new vertex")
         client.close()
