@@ -179,7 +179,12 @@ class GroupReader(Reader):
 
     def _pass_last_marker(self) -> None:
         """A poll can end between a record and its marker."""
-        if not self.fetched and self._in_hand is None and self._joining.is_member:
+        # An empty `fetched` would not prove it, since Ctrl-C can drop what a poll had taken.
+        is_all_processed = all(
+            self._processed.get(one.partition) == offset
+            for one, offset in positions(self._consumer).items()
+        )
+        if is_all_processed and self._joining.is_member:
             with suppress(BrokerError, DataLossError):  # the next read meets them again
                 self._fetch(0)
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 import pytest
 from confluent_kafka import OFFSET_END, TopicPartition
-from kafka import KafkaAdminClient
+from kafka import KafkaAdminClient, KafkaConsumer
 from kafka import TopicPartition as Partition
 from msgspec.structs import replace
 
@@ -139,3 +139,17 @@ def test_a_partition_with_no_offset_is_not_skipped(client, settings, group):
     Operator(settings).trim("changes", 1, OFFSET_END)
     with pytest.raises(DataLossError, match="partition 1 no longer has offset 0"):
         seqs_left(client, group)
+
+
+def test_ctrl_c_in_a_fetch_commits_none_of_its_records(client, settings, group, monkeypatch):
+    def interrupted(consumer, poll=KafkaConsumer.poll, **options):
+        if poll(consumer, **options):
+            monkeypatch.undo()
+            raise KeyboardInterrupt
+        return {}
+
+    commit_changes(settings, [1, 2])
+    monkeypatch.setattr(KafkaConsumer, "poll", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        seqs_left(client, group, from_beginning=True)
+    assert seqs_left(client, group) == [1, 2]
