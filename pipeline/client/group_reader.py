@@ -86,10 +86,10 @@ class GroupReader(Reader):
         else:
             self._reach(partition, self._fetch_ends[partition])
         took, limit = time.monotonic() - self._handed_at, self._settings.handler_timeout
-        if took > limit and self._joining.has_left:
+        if took > limit:
             raise BrokerError(
-                f"one record took {took:.0f} s, so this subscriber left the group {self._group!r}, "
-                f"which will get that record again: raise handler_timeout from {limit:g} s"
+                f"one record took {took:.0f} s, so the group {self._group!r} may have dropped this "
+                f"subscriber and repeat the record: raise handler_timeout from {limit:g} s"
             )
 
     def needs_upkeep(self) -> bool:

@@ -30,10 +30,6 @@ class Joining:
         """Whether the group has let us in, even if it had no partition to give."""
         return self._task is None and not self._coordinator.need_rejoin()
 
-    @property
-    def has_left(self) -> bool:
-        return not self._coordinator.stable()
-
     def note_progress(self) -> None:
         """Count as a poll, so that the heartbeats go on while fetched records are worked off."""
         self._coordinator.heartbeat.poll()

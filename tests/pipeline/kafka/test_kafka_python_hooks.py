@@ -17,7 +17,6 @@ HOOKS = {
         "_coordinator.ensure_active_group_async",
         "_coordinator.heartbeat.poll",
         "_coordinator.need_rejoin",
-        "_coordinator.stable",
         "_manager.call_soon",
         "_manager.cluster.bootstrap_brokers",
         "_manager.cluster.request_update",
