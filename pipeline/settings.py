@@ -44,10 +44,17 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     ssl_keyfile: str = ""
     ssl_password: str = ""
     ssl_password_file: str = ""
-    sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "SCRAM-SHA-512"
+    sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER"] = (
+        "SCRAM-SHA-512"
+    )
     sasl_username: str = ""
     sasl_password: str = ""
     sasl_password_file: str = ""
+    sasl_oauth_token_url: str = ""
+    sasl_oauth_scope: str = ""
+    sasl_oauth_token_file: str = ""
+    sasl_oauth_provider: str = ""
+    sasl_oauth_extensions: str = ""
 
     # What a graph gets when an update creates it
     algorithm: str = "general"
@@ -117,8 +124,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     def secret(self, name: str) -> str:
         """A secret's value, read from its `*_file` if it is not set directly."""
         path = getattr(self, f"{name}_file")
-        if getattr(self, name) or not path:
-            return getattr(self, name)
+        if (value := getattr(self, name, "")) or not path:
+            return value
         try:
             return Path(path).read_text(encoding="utf-8-sig").rstrip("\r\n")
         except (OSError, UnicodeDecodeError) as error:

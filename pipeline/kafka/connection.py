@@ -4,9 +4,11 @@ import logging
 import ssl
 from typing import Any
 
-from pipeline.errors import SettingsError
+from pipeline.errors import BrokerError, SettingsError
+from pipeline.kafka.oauth import Tokens, forget_grants
 from pipeline.settings import Settings
 
+_TOKENS = "sasl_oauth_token_provider"
 # At debug level these print whole requests or options, and with them SASL passwords.
 _LOGGERS_THAT_SEE_SECRETS = (
     "kafka.admin.client",
@@ -27,14 +29,24 @@ def kafka_python_options(settings: Settings) -> dict[str, Any]:
 
 def aiokafka_options(settings: Settings) -> dict[str, Any]:
     """Options for aiokafka's producer, consumer and admin client alike."""
-    return _shared_options(settings)
+    options = _shared_options(settings)
+    if tokens := options.get(_TOKENS):
+        options[_TOKENS] = tokens.for_aiokafka()
+    return options
 
 
 def check_broker(settings: Settings) -> None:
     """Return if Kafka lets us in. If not, raise the cause and the fix within `connect_timeout`."""
     from pipeline.kafka.probe import probe_brokers
 
-    probe_brokers(settings, _shared_options(settings))
+    options = _shared_options(settings)
+    if tokens := options.get(_TOKENS):
+        tokens.current()  # so that a failure is told as it is
+    try:
+        probe_brokers(settings, options)
+    except BrokerError:
+        forget_grants()
+        raise
 
 
 def _shared_options(settings: Settings) -> dict[str, Any]:
@@ -43,18 +55,22 @@ def _shared_options(settings: Settings) -> dict[str, Any]:
     if protocol.endswith("SSL"):
         options["ssl_context"] = _tls_context(settings)
     if protocol.startswith("SASL"):
-        password = settings.secret("sasl_password")
-        if not (settings.sasl_username and password):
-            raise SettingsError(
-                f"security_protocol {protocol} needs a login: "
-                "set sasl_username, and sasl_password or sasl_password_file"
-            )
         for name in _LOGGERS_THAT_SEE_SECRETS:
             logging.getLogger(name).addFilter(_above_debug)
-        options["sasl_mechanism"] = settings.sasl_mechanism
-        options["sasl_plain_username"] = settings.sasl_username
-        options["sasl_plain_password"] = _Secret(password)
+        options |= {"sasl_mechanism": settings.sasl_mechanism, **_login(settings)}
     return options
+
+
+def _login(settings: Settings) -> dict[str, Any]:
+    if settings.sasl_mechanism == "OAUTHBEARER":
+        return {_TOKENS: Tokens(settings)}
+    password = settings.secret("sasl_password")
+    if not (settings.sasl_username and password):
+        raise SettingsError(
+            f"security_protocol {settings.security_protocol} needs a login: "
+            "set sasl_username, and sasl_password or sasl_password_file"
+        )
+    return {"sasl_plain_username": settings.sasl_username, "sasl_plain_password": _Secret(password)}
 
 
 class _Secret(str):

@@ -167,6 +167,8 @@ class _Probe:
             f"refused the {name} login of {self._settings.sasl_username!r}: "
             "check sasl_username and sasl_password"
         )
+        if name == "OAUTHBEARER":
+            refused = "refused the OAUTHBEARER token: check its expiry, scope and audience"
         mechanism = get_sasl_mechanism(name)(**self._options)
         while not mechanism.is_done():
             request = SaslAuthenticateRequest(version=0, auth_bytes=mechanism.auth_bytes())
