@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := $(shell find coloring pipeline -name '*.py' -o -name '*.pxd')
-UNCOMPILED := tests/coloring tests/pipeline/state \
-	$(addprefix tests/pipeline/,engine/test_engine.py engine/test_shortcut.py records/test_change_writer.py) \
+UNCOMPILED := tests/coloring tests/pipeline/state tests/pipeline/engine/test_engine.py \
+	tests/pipeline/engine/test_released_answers.py \
+	$(addprefix tests/pipeline/records/test_,reader.py change_writer.py) \
 	$(addprefix tests/pipeline/kafka/test_,fetch.py outbox.py partitioner.py)
 export DYNCOLOR_REQUIRE_COMPILED := 1
 
@@ -31,6 +32,7 @@ bench: build
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 
 build: .venv/dev .venv/compiled

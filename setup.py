@@ -9,6 +9,7 @@ from setuptools import Extension, setup
 
 IMPORTS_CYTHON = re.compile(r"^import cython\b", re.MULTILINE)
 
+FLAGS = [os.environ.get("DYNCOLOR_OPTIMIZE", "-O3"), "-g0"]
 DIRECTIVES = {
     "language_level": 3,
     # Annotations are for mypy. The .pxd files give the C types, and locals follow them.
@@ -21,7 +22,7 @@ DIRECTIVES = {
 }
 
 extensions = [
-    Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=["-O3", "-g0"])
+    Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=FLAGS)
     for package in ("coloring", "pipeline")
     for path in sorted(Path(package).rglob("*.py"))
     if IMPORTS_CYTHON.search(path.read_text(encoding="utf-8"))

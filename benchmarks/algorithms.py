@@ -250,8 +250,8 @@ def restore_and_query(options: argparse.Namespace) -> None:
     for algorithm in ALGORITHMS:
         graph, restored = quiet_graph(algorithm), quiet_graph(algorithm)
         applying = seconds_for(apply_all, graph, updates)
-        pieces = list(graph._snapshot(1 << 16))
-        replaying = sum(seconds_for(restored._replay, piece) for piece in pieces)
+        pieces = list(graph._editor.snapshot(1 << 16))
+        replaying = sum(seconds_for(restored._editor.replay, piece) for piece in pieces)
         asked = random.Random(0).sample(list(graph), len(graph))
         asking = seconds_for(sum, map(graph.color, asked))
         costs = applying / len(updates), replaying / len(updates), asking / len(asked)

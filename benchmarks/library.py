@@ -97,7 +97,7 @@ def applied(updates: list[Any]) -> tuple[Graph, object]:
 def replayed(pieces: list[Any]) -> Graph:
     graph = Graph()
     for piece in pieces:
-        graph._replay(piece)
+        graph._editor.replay(piece)
     return graph
 
 
@@ -113,10 +113,10 @@ def speed_rows(count: int) -> Iterator[Row]:
         )
     graph, _ = applied(updates)
     assert graph.num_edges == sum(map(len, first_fit(updates)[0].values())) // 2
-    pieces = list(graph._snapshot(1 << 16))
+    pieces = list(graph._editor.snapshot(1 << 16))
     inserts = [("insert", *edge) for edge in graph.edges()]
     replay, build = in_turns(partial(replayed, pieces), partial(applied, inserts))
-    size = sum(len(piece.ops) for piece in pieces) / graph.num_edges
+    size = sum(len(piece[0]) for piece in pieces) / graph.num_edges
     yield (
         f"replay of its snapshot ({size:.1f} bytes an edge, without ids)",
         f"{replay * 1e3:.0f} ms",
@@ -158,9 +158,9 @@ def longest_pauses(count: int) -> tuple[float, float, float]:
             start = clock()
             graph.insert(u, v)
             longest = max(longest, clock() - start)
-    moments = [clock(), *(clock() for _ in graph._snapshot(1 << 16))]
+    moments = [clock(), *(clock() for _ in graph._editor.snapshot(1 << 16))]
     piece = max(after - before for before, after in itertools.pairwise(moments))
-    return longest, piece, seconds(graph._view)
+    return longest, piece, seconds(lambda: graph._editor.view(True, True))
 
 
 def alone(job: Callable[..., Any], *arguments: object) -> Any:

@@ -1,29 +1,26 @@
 cimport cython
 
 from coloring.editor cimport Editor
-from coloring.native.ints cimport Ints
-from coloring.native.machine cimport prefetch, prefetch_item
-from coloring.counters cimport (
-    ADD_VERTEX, COMPACT, DELETE, INSERT, PIN_VERTEX, REJECTED, REMOVE_VERTEX, UNKNOWN, UNPIN_VERTEX,
-)
+from coloring.look_ahead cimport LookAhead
+from coloring.native.machine cimport Done, prefetch_item
 
 
 @cython.final
 cdef class Batch:
     cdef Editor editor
     cdef list rejected
-    cdef Ints ahead
     cdef Py_ssize_t index
 
     cdef object run(self, object updates)
     cdef object run_pages(self, object pages)
+    @cython.locals(look_ahead=LookAhead)
     cdef void _run_list(self, list updates)
-    @cython.locals(texts=bint)
-    cdef void _look_ahead(self, list updates, Py_ssize_t start, Py_ssize_t stop)
-    @cython.locals(fields=tuple)
-    cdef void _run_entry(self, object update)
+    cdef LookAhead _look_ahead(self, list updates, Py_ssize_t start, Py_ssize_t stop)
+    cdef inline Done _run_entry(self, object update) except -1
+    @cython.locals(fields=tuple, op=int, size=Py_ssize_t)
+    cdef inline void _perform(self, object update)
     cdef void _malformed(self, object update, int op, str message)
 
 
 cdef bint _is_triple(object update) except -1
-cdef int op_named(object name) except -1
+cdef bint _is_builtin(object vertex) noexcept

@@ -8,32 +8,21 @@ from typing import Any
 
 import cython
 
-from coloring.counters import OPS
 from coloring.editor import Editor
 from coloring.errors import ColoringError
-from coloring.native.ints import Ints
+from coloring.look_ahead import LookAhead
 from coloring.native.machine import breathe
+from coloring.ops import CODES, NAMES, UNKNOWN, UPDATES
 from coloring.results import BatchResult, Rejected
 
 if not cython.compiled:
-    from coloring.counters import (
-        ADD_VERTEX,
-        COMPACT,
-        DELETE,
-        INSERT,
-        PIN_VERTEX,
-        REJECTED,
-        REMOVE_VERTEX,
-        UNKNOWN,
-        UNPIN_VERTEX,
-    )
-    from coloring.native.machine import prefetch, prefetch_item
+    from coloring.native.machine import prefetch_item
 
-OPERANDS = ("u, v", "u, v", "vertex", "vertex", "vertex, color", "vertex", "budget")
-PAGE = 512
-STRIDE = cython.declare(cython.const[cython.Py_ssize_t], 32)
+PAGE = cython.declare(cython.const[cython.Py_ssize_t], 512)
 # A smaller graph lies in the processor's cache anyway.
 LOOK_AHEAD_FROM = cython.declare(cython.const[cython.int], 2048)
+_SIZES = cython.declare(list, [1 + len(operands) for operands in UPDATES.values()])
+_CODES = cython.declare(dict, CODES)
 
 
 class Batch:
@@ -42,7 +31,6 @@ class Batch:
     def __init__(self, editor: Editor) -> None:
         self.editor = editor
         self.rejected: list[Rejected] = []
-        self.ahead = Ints()
         self.index = -1  # of the entry in hand
 
     def run(self, updates: Iterable[Any]) -> BatchResult:
@@ -59,8 +47,6 @@ class Batch:
                 # An iterator is not read ahead: it may look at the graph to choose what is next.
                 for update in page:
                     self._run_entry(update)
-                    if self.index % 32 == 0:
-                        breathe()
             return BatchResult(self.editor.take_changes(), tuple(self.rejected))
         finally:
             self.editor.busy = False
@@ -68,66 +54,54 @@ class Batch:
     def _run_list(self, updates: list[Any]) -> None:
         start = 0
         while start < len(updates):
-            breathe()
-            if self.editor.ids.count >= LOOK_AHEAD_FROM:
-                self._look_ahead(updates, start, min(start + STRIDE, len(updates)))
-            for index in range(start, start + STRIDE):
-                if index < len(updates):  # asked each time, since another thread may cut the list
-                    self._run_entry(updates[index])
-            start += STRIDE
+            look_ahead = None
+            if self.editor.vertices.count >= LOOK_AHEAD_FROM:
+                look_ahead = self._look_ahead(updates, start, min(start + PAGE, len(updates)))
+            for index in range(start, start + PAGE):
+                if index >= len(updates):  # asked each time, since another thread may cut the list
+                    return
+                if look_ahead is not None:
+                    look_ahead.step(index - start)
+                self._run_entry(updates[index])
+            start += PAGE
 
-    def _look_ahead(self, updates: list[Any], start: int, stop: int) -> None:
-        """Fetch the memory that these updates will touch. It changes nothing but their speed.
-
-        On a large graph an update is a chain of cache misses: id, table slot, head, neighbors.
-        Taking each link for many updates at once lets the misses overlap.
-        """
-        ids, adjacency = self.editor.ids, self.editor.adjacency
-        for index in range(stop + STRIDE, min(stop + 2 * STRIDE, len(updates))):
-            prefetch_item(updates, index)
-        for index in range(stop, min(stop + STRIDE, len(updates))):
-            update = updates[index]
-            if _is_triple(update):
-                prefetch_item(update, 1)
-                prefetch_item(update, 2)
-        self.ahead.set_size(2 * STRIDE)
-        ahead = self.ahead.data
-        count = 0
-        texts = False
+    def _look_ahead(self, updates: list[Any], start: int, stop: int) -> LookAhead:
+        look_ahead = LookAhead()
         for index in range(start, stop):
+            # The entries and their ids are cache misses too.
+            if index + 32 < len(updates):
+                prefetch_item(updates, index + 32)
+                if _is_triple(later := updates[index + 16]):
+                    prefetch_item(later, 1)
+                    prefetch_item(later, 2)
             update = updates[index]
-            if _is_triple(update):
-                ahead[count] = ids.prefetch_slot(update[1])
-                ahead[count + 1] = ids.prefetch_slot(update[2])
-                texts = type(update[1]) is str
-                count += 2
-        for at in range(count):
-            ahead[at] = ids.guess(ahead[at]) if ahead[at] >= 0 else -1
-            if ahead[at] >= 0:
-                adjacency.prefetch_head(ahead[at])
-                prefetch(self.editor.algorithm.colors.data, ahead[at])
-                if self.editor.recorder.changes is not None:
-                    prefetch(self.editor.recorder.changes.entry_of.data, ahead[at])
-        for at in range(count):
-            if ahead[at] >= 0:
-                adjacency.prefetch_block(ahead[at])
-                if texts:
-                    ids.prefetch_vertex(ahead[at])
+            if _is_triple(update) and _is_builtin(u := update[1]) and _is_builtin(v := update[2]):
+                keys = self.editor.vertices
+                look_ahead.add(self.editor, keys.key_of(u), keys.key_of(v), type(u) is str)
+            else:
+                look_ahead.add(None, 0, 0, False)
+        look_ahead.start(False)
+        return look_ahead
 
     def _run_entry(self, update: Any) -> None:
         self.index += 1
+        self._perform(update)
+        if self.index & 31 == 31:
+            breathe()
+
+    def _perform(self, update: Any) -> None:
         fields = tuple(update) if isinstance(update, (tuple, list)) else ()
         if not fields:
             self._malformed(update, UNKNOWN, "an update is a tuple like ('insert', u, v)")
             return
-        op = op_named(fields[0])
-        if op == UNKNOWN:
-            message = f"an update starts with one of {', '.join(OPS[:UNKNOWN])}"
-            self._malformed(update, op, message)
+        op = _CODES.get(fields[0], -1) if isinstance(fields[0], str) else -1
+        if op < 0:
+            self._malformed(update, UNKNOWN, f"an update starts with one of {', '.join(UPDATES)}")
             return
-        size = 3 if op in (INSERT, DELETE, PIN_VERTEX) else 2
+        size = _SIZES[op]
         if len(fields) != size:
-            self._malformed(update, op, f"expected ({OPS[op]!r}, {OPERANDS[op]})")
+            operands = ", ".join([operand.name for operand in UPDATES[NAMES[op]]])
+            self._malformed(update, op, f"expected ({NAMES[op]!r}, {operands})")
             return
         try:
             self.editor.perform(op, fields[1], fields[size - 1], -1, -1)
@@ -143,8 +117,7 @@ class Batch:
 
     def _malformed(self, update: Any, op: int, message: str) -> None:
         self.rejected.append(Rejected(self.index, update, "malformed", message, None))
-        if self.editor.counters is not None:
-            self.editor.counters.end(op, REJECTED, 0, 0)
+        self.editor.count_malformed(op)
 
 
 def insert_pages(edges: Any) -> Iterator[list[Any]]:
@@ -158,7 +131,7 @@ def insert_pages(edges: Any) -> Iterator[list[Any]]:
         raise TypeError(f"expected a NumPy array, not a {type(edges).__name__}: use its to_numpy()")
     if edges.size and (edges.ndim != 2 or edges.shape[1] != 2):
         raise ValueError(f"an array of edges has the shape (m, 2), not {edges.shape}")
-    for start in range(0, len(edges), PAGE):
+    for start in range(0, len(edges), int(PAGE)):
         firsts, seconds = edges[start : start + PAGE].T.tolist()
         yield list(zip(repeat("insert"), firsts, seconds))
 
@@ -173,22 +146,9 @@ def _is_row(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, (str, bytes))
 
 
-def op_named(name: object) -> int:
-    if not isinstance(name, str):
-        return UNKNOWN
-    if name == "insert":
-        return INSERT
-    if name == "delete":
-        return DELETE
-    if name == "add_vertex":
-        return ADD_VERTEX
-    if name == "remove_vertex":
-        return REMOVE_VERTEX
-    if name == "pin":
-        return PIN_VERTEX
-    if name == "unpin":
-        return UNPIN_VERTEX
-    return COMPACT if name == "compact" else UNKNOWN
+def _is_builtin(vertex: object) -> bool:
+    """Whether hashing it runs none of the users' code."""
+    return type(vertex) is str or type(vertex) is int
 
 
 def _is_hashable(value: object) -> bool:

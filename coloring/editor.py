@@ -1,56 +1,114 @@
-"""Carries out single updates: from users' vertices to numbers, and from refusals to errors."""
+"""Carries out updates: from users' vertices to numbers, and from refusals to errors.
+
+`Graph` is the door for people, and this module the one door for a worker.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import cython
 
+from coloring.algorithms import BY_NAME
 from coloring.algorithms.base import Algorithm
-from coloring.changes import ChangeLog
-from coloring.counters import Counters
+from coloring.counters import OUTCOMES, Totals
 from coloring.errors import ColoringError, Refusal, shorten
-from coloring.native.ints import Ints
+from coloring.graph_state import GraphState
+from coloring.native.id_index import MAX_IDS, IdIndex
+from coloring.ops import CODES, NAMES, UNKNOWN, UPDATES, Operand
 from coloring.options import MAX_INT, whole_number
 from coloring.results import Change
-from coloring.structures.text_index import TextIndex
-from coloring.structures.vertex_ids import MAX_VERTICES, VertexIds
+from coloring.storage.journal import Effects, Journal
+from coloring.storage.replay import Replay
+from coloring.storage.snapshot import snapshot
+from coloring.view import View
 
 if not cython.compiled:
-    from coloring.counters import (
-        ADD_VERTEX,
-        APPLIED,
-        COMPACT,
-        DELETE,
-        IGNORED,
-        INSERT,
-        PIN_VERTEX,
-        REJECTED,
-        REMOVE_VERTEX,
-        UNPIN_VERTEX,
-    )
+    from coloring.changes import ChangeLog
+    from coloring.counters import APPLIED, IGNORED, REJECTED, Counters
+    from coloring.look_ahead import LookAhead
     from coloring.storage.journal import LINK, PIN, REMOVE, UNLINK, UNPIN
 
+__all__ = ["BY_NAME", "CODES", "MAX_INT", "OUTCOMES", "UNKNOWN", "UPDATES", "Operand", "Totals"]
+__all__ += ["ChangeLog", "Counters", "Editor", "LookAhead", "editor_of"]
 
-class Editor:
-    """A graph's state, and the updates on it.
+INSERT, DELETE = CODES["insert"], CODES["delete"]
+
+
+def editor_of(graph: Any) -> Editor:
+    return graph._editor
+
+
+class Editor(GraphState):
+    """The updates of one graph, with a method for each op of `ops.UPDATES` that is on no edge.
 
     Each update makes all its checks before it changes anything, and tells whether it did.
     """
 
-    @cython.locals(algorithm=Algorithm)
     def __init__(self, algorithm: Algorithm) -> None:
-        self.ids = VertexIds()
-        self.texts: Any = None  # a `TextIndex` of the ids, if `index_texts` was called
-        self.algorithm = algorithm
-        self.adjacency = algorithm.adjacency
-        self.recorder = algorithm.recorder
-        self.counters: Counters | None = None
-        self.busy = False
-        self.max_degree = 0
-        self.max_vertices = MAX_VERTICES
-        self.max_edges = 1 << 60
-        self.max_compact_budget = MAX_INT
+        GraphState.__init__(self, algorithm)
+        self.counters: Any = None  # the `Counters` of its updates, if any
+        self._max_vertices, self._max_edges, self._max_compact_budget = MAX_IDS, 1 << 60, MAX_INT
+
+    # How a worker sets a graph up.
+
+    def index_by_text(self) -> None:
+        """Take only strings as vertices, and let `vertices.find_text` find them."""
+        assert not self.vertices.ids, "the graph is new"
+        self.vertices = IdIndex(by_text=True)
+
+    def set_limits(self, vertices: int, edges: int, budget: int, compact_budget: int) -> None:
+        """Refuse updates that would pass the sizes, and cap the budgets. A replay heeds none."""
+        self._max_vertices, self._max_edges = min(vertices, MAX_IDS), edges
+        self.algorithm.max_budget, self._max_compact_budget = budget, compact_budget
+
+    def share_changes(self, changes: ChangeLog) -> None:
+        """Use one log with other graphs. Each must take its changes before the next is updated."""
+        if self.recorder.changes is not None:
+            changes.entry_of.extend_to(len(self.vertices.ids))
+            self.recorder.changes = changes
+
+    def start_journal(self) -> None:
+        """Keep the effects of all updates from now on, for `take_effects`."""
+        self.recorder.journal = Journal()
+
+    # What comes out of it, and how it is restored.
+
+    def take_changes(self) -> tuple[Change, ...]:
+        if self.recorder.changes is None or self.recorder.changes.entries.size == 0:
+            return ()
+        return self.recorder.changes.take(self.vertices.ids)
+
+    def take_effects(self) -> Effects | None:
+        """What happened since the last take, or None if nothing did."""
+        return None if self.recorder.journal is None else self.recorder.journal.take()
+
+    def size(self) -> int:
+        """Vertices and edges together."""
+        return self.vertices.count + self.adjacency.num_arcs // 2
+
+    def view(self, colors: bool, edges: bool) -> View:
+        return View(self, colors, edges)
+
+    def snapshot(self, chunk_ops: int) -> Iterator[Effects]:
+        """The whole graph, lazily, in one or more pieces. It must not change meanwhile.
+
+        A piece has at most `chunk_ops` vertices and edges together, and 16 bytes of ops for each.
+        """
+        if chunk_ops < 1:
+            raise ValueError("chunk_ops must be at least 1")
+        return snapshot(self, chunk_ops)
+
+    def replay(self, effects: Effects) -> None:
+        """Apply the next piece from a graph of the same algorithm and options.
+
+        It chooses no color, and is neither recorded nor counted. A damaged piece raises
+        ValueError, and leaves the graph fit only to be thrown away.
+        """
+        Replay(self, effects).run()
+
+    # Updates.
 
     def update(self, op: int, first: object, second: object) -> tuple[Change, ...]:
         """One whole call: an update and its changes."""
@@ -61,67 +119,37 @@ class Editor:
         finally:
             self.busy = False
 
-    def enter(self) -> None:
-        """Start a call. Users' code runs inside some: `__eq__`, a generator, another thread."""
-        if self.busy:
-            raise RuntimeError("the graph is in the middle of another update")
-        self.busy = True
-
-    def index_texts(self) -> None:
-        """Let `TextUpdates` find the vertices, from now on."""
-        self.texts = TextIndex()
-        for v in range(len(self.ids.vertices)):
-            self.texts.add(self.ids.vertices[v], v)
-
-    def share_changes(self, changes: ChangeLog) -> None:
-        """Use one log with other graphs. Each must take its changes before the next is updated."""
-        if self.recorder.changes is not None:
-            changes.entry_of.extend_to(len(self.ids.vertices))
-            self.recorder.changes = changes
-
-    def take_changes(self) -> tuple[Change, ...]:
-        if self.recorder.changes is None or self.recorder.changes.entries.size == 0:
-            return ()
-        return self.recorder.changes.take(self.ids.vertices)
-
     def perform(self, op: int, first: object, second: object, a: int, b: int) -> None:
         """`a` and `b` are -1, or the numbers of an edge's ends, which then need no ids."""
         if self.counters is None:
             self._dispatch(op, first, second, a, b)
         else:
-            self._dispatch_counted(self.counters, op, first, second, a, b)
+            self._dispatch_counted(op, first, second, a, b)
 
-    def _dispatch_counted(
-        self, counters: Counters, op: int, first: object, second: object, a: int, b: int
-    ) -> None:
+    def _dispatch_counted(self, op: int, first: object, second: object, a: int, b: int) -> None:
         stored, visible = self.recorder.stored, self.recorder.visible
         outcome = REJECTED
-        if counters.until_sample == 0:
-            counters.begin()
+        self.counters.begin()
         try:
             outcome = APPLIED if self._dispatch(op, first, second, a, b) else IGNORED
         finally:
-            counters.end(
-                op, outcome, self.recorder.stored - stored, self.recorder.visible - visible
-            )
+            stored, visible = self.recorder.stored - stored, self.recorder.visible - visible
+            self.counters.end(op, outcome, stored, visible)
+
+    def count_malformed(self, op: int) -> None:
+        """Take note of an entry that could not even be performed."""
+        if self.counters is not None:
+            self.counters.end(op, REJECTED, 0, 0)
 
     def _dispatch(self, op: int, first: object, second: object, a: int, b: int) -> bool:
-        if op in (INSERT, DELETE):
-            if a < 0:
-                a, b = self.ids.find(first), self.ids.find(second)
-            if op == DELETE:
-                return self._delete(a, b)
-            return self._insert(a, b) if a >= 0 and b >= 0 else self._attach(first, second, a, b)
-        if op == ADD_VERTEX:
-            return self._add_vertex(first)
-        if op == REMOVE_VERTEX:
-            return self._remove_vertex(first)
-        if op == PIN_VERTEX:
-            return self._pin(first, second)
-        if op == UNPIN_VERTEX:
-            return self._unpin(first)
-        assert op == COMPACT
-        return self._compact(first)
+        if op > DELETE:
+            name = NAMES[op]
+            return getattr(self, name)(*(first, second)[: len(UPDATES[name])])
+        if a < 0:
+            a, b = self.vertices.find(first), self.vertices.find(second)
+        if op == DELETE:
+            return self._delete(a, b)
+        return self._insert(a, b) if a >= 0 and b >= 0 else self._attach(first, second, a, b)
 
     def _attach(self, u: object, v: object, a: int, b: int) -> bool:
         """Insert an edge with one or two new ends, whose numbers are -1."""
@@ -139,14 +167,14 @@ class Editor:
 
     def _insert(self, a: int, b: int) -> bool:
         if a == b:
-            raise _self_loop(self.ids.vertices[a], self.ids.vertices[b])
+            raise _self_loop(self.vertices.ids[a], self.vertices.ids[b])
         if self.adjacency.has_edge(a, b):
             return False
         self._require_edge_room()
         try:
             self.algorithm.insert(a, b)
         except Refusal as refusal:
-            edge = _edge(self.ids.vertices[a], self.ids.vertices[b])
+            edge = _edge(self.vertices.ids[a], self.vertices.ids[b])
             raise self._explain(refusal, edge) from None
         self.note_degrees(a, b)
         if self.recorder.journal is not None:
@@ -163,20 +191,20 @@ class Editor:
         self.algorithm.after_delete(a, b)
         return True
 
-    def _add_vertex(self, vertex: object) -> bool:
-        if self.ids.find(vertex) >= 0:
+    def add_vertex(self, vertex: object) -> bool:
+        if self.vertices.find(vertex) >= 0:
             return False
         self._require_room(1)
         self._add(vertex)
         return True
 
-    def _remove_vertex(self, vertex: object) -> bool:
-        v = self.ids.find(vertex)
+    def remove_vertex(self, vertex: object) -> bool:
+        v = self.vertices.find(vertex)
         self._require_deletes()
         if v < 0:
             return False
         if self.recorder.changes is not None:
-            self.recorder.changes.note_removed(v, self.ids.vertices[v], self.algorithm.color(v))
+            self.recorder.changes.note_removed(v, self.vertices.ids[v], self.algorithm.color(v))
         neighbors = self.destroy(v)
         if self.recorder.journal is not None:
             self.recorder.journal.write(REMOVE, v)
@@ -184,9 +212,9 @@ class Editor:
             self.algorithm.after_delete(-1, neighbors.data[index])
         return True
 
-    def _pin(self, vertex: object, color: object) -> bool:
+    def pin(self, vertex: object, color: object) -> bool:
         wanted = _argument("a pin's color", color, 1)
-        v = self.ids.find(vertex)
+        v = self.vertices.find(vertex)
         if v >= 0 and self.algorithm.is_pinned(v) and self.algorithm.color(v) == wanted:
             return False
         try:
@@ -203,8 +231,8 @@ class Editor:
             self.recorder.journal.write(PIN, v)
         return True
 
-    def _unpin(self, vertex: object) -> bool:
-        v = self.ids.find(vertex)
+    def unpin(self, vertex: object) -> bool:
+        v = self.vertices.find(vertex)
         try:
             self.algorithm.admit_pin(1)
         except Refusal as refusal:
@@ -216,20 +244,20 @@ class Editor:
             self.recorder.journal.write(UNPIN, v)
         return True
 
-    def _compact(self, budget: object) -> bool:
+    def compact(self, budget: object) -> bool:
         moves = _argument("budget", budget, 0)
         try:
-            return self.algorithm.compact(min(moves, self.max_compact_budget))
+            return self.algorithm.compact(min(moves, self._max_compact_budget))
         except Refusal as refusal:
             raise self._explain(refusal, "compact") from None
 
     def _require_edge_room(self) -> None:
-        if self.adjacency.num_arcs >= 2 * self.max_edges:
-            raise ColoringError("limit", f"the graph is at its limit of {self.max_edges:,} edges")
+        if self.adjacency.num_arcs >= 2 * self._max_edges:
+            raise ColoringError("limit", f"the graph is at its limit of {self._max_edges:,} edges")
 
     def _require_room(self, vertices: int) -> None:
-        if self.ids.count + vertices > self.max_vertices:
-            message = f"the graph would pass its limit of {self.max_vertices:,} vertices"
+        if self.vertices.count + vertices > self._max_vertices:
+            message = f"the graph would pass its limit of {self._max_vertices:,} vertices"
             raise ColoringError("limit", message)
 
     def _require_deletes(self) -> None:
@@ -238,7 +266,7 @@ class Editor:
             raise ColoringError("unsupported", message)
 
     def _add(self, vertex: object) -> int:
-        v = self.ids.next_number()
+        v = self.vertices.next_number()
         if self.recorder.changes is not None:
             self.recorder.changes.note_added(v, vertex)
         self.create(v, vertex)
@@ -246,35 +274,10 @@ class Editor:
             self.recorder.journal.add_vertex(v, vertex, 1)
         return v
 
-    def create(self, v: int, vertex: object) -> None:
-        self.ids.add(vertex, v)
-        if self.texts is not None:
-            self.texts.add(vertex, v)
-        self.adjacency.add_vertex(v)
-        self.algorithm.add_vertex(v)
-        self.recorder.resize_class(1, 1)
-
-    def destroy(self, v: int) -> Ints:
-        """Remove a vertex and its edges. Returns its neighbors, in rising order."""
-        neighbors = Ints()
-        self.adjacency.list_neighbors(v, neighbors)
-        neighbors.sort()
-        for index in range(neighbors.size):
-            self.algorithm.unlink(v, neighbors.data[index])
-        self.recorder.resize_class(self.algorithm.color(v), -1)
-        self.algorithm.remove_vertex(v)
-        if self.texts is not None:
-            self.texts.remove(self.ids.vertices[v], v)
-        self.ids.remove(v)
-        return neighbors
-
-    def note_degrees(self, u: int, v: int) -> None:
-        self.max_degree = max(self.max_degree, self.adjacency.higher_degree(u, v))
-
     def _explain(self, refusal: Any, subject: str) -> ColoringError:
         cycle = None
         if refusal.cycle is not None:
-            cycle = tuple([self.ids.vertices[v] for v in refusal.cycle])
+            cycle = tuple([self.vertices.ids[v] for v in refusal.cycle])
         return ColoringError(refusal.reason, f"{subject} {refusal.predicate}", cycle)
 
 

@@ -1,11 +1,7 @@
 from coloring.algorithms.base cimport Algorithm
 from coloring.batch cimport Batch
-from coloring.editor cimport Editor
-from coloring.storage.journal cimport Journal
+from coloring.editor cimport DELETE, INSERT, Editor
 from coloring.native.ints cimport Ints
-from coloring.counters cimport (
-    ADD_VERTEX, COMPACT, DELETE, INSERT, PIN_VERTEX, REMOVE_VERTEX, UNPIN_VERTEX, Counters,
-)
 
 
 cdef class Graph:

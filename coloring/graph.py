@@ -11,28 +11,17 @@ import cython
 
 from coloring.algorithms import BY_NAME
 from coloring.batch import Batch, insert_pages
-from coloring.counters import Counters
 from coloring.editor import Editor
 from coloring.errors import ColoringError
+from coloring.native.id_index import UNUSED
 from coloring.native.ints import Ints
-from coloring.options import DEFAULT_COMPACT_BUDGET, MAX_INT, checked_options
+from coloring.ops import CODES
+from coloring.options import DEFAULT_COMPACT_BUDGET, checked_options
 from coloring.recorder import Recorder
 from coloring.results import BatchResult, Change
-from coloring.storage.journal import Effects, Journal
-from coloring.storage.restore import Replay, snapshot
-from coloring.structures.vertex_ids import MAX_VERTICES, UNUSED
-from coloring.view import View
 
 if not cython.compiled:
-    from coloring.counters import (
-        ADD_VERTEX,
-        COMPACT,
-        DELETE,
-        INSERT,
-        PIN_VERTEX,
-        REMOVE_VERTEX,
-        UNPIN_VERTEX,
-    )
+    from coloring.editor import DELETE, INSERT
 
 
 @cython.nonecheck(True)
@@ -77,26 +66,26 @@ class Graph:
 
     def add_vertex(self, vertex: Hashable) -> tuple[Change, ...]:
         """Add a vertex with color 1. A present one does nothing."""
-        return self._editor.update(ADD_VERTEX, vertex, None)
+        return self._editor.update(CODES["add_vertex"], vertex, None)
 
     def remove_vertex(self, vertex: Hashable) -> tuple[Change, ...]:
         """Remove a vertex with its edges and its pin. An absent one does nothing."""
-        return self._editor.update(REMOVE_VERTEX, vertex, None)
+        return self._editor.update(CODES["remove_vertex"], vertex, None)
 
     def pin(self, vertex: Hashable, color: int) -> tuple[Change, ...]:
         """Give a vertex a color that it keeps until `unpin`. Its neighbors move out of the way.
 
         A new vertex is added, and a pinned one gets the new color.
         """
-        return self._editor.update(PIN_VERTEX, vertex, color)
+        return self._editor.update(CODES["pin"], vertex, color)
 
     def unpin(self, vertex: Hashable) -> tuple[Change, ...]:
         """Let a vertex be recolored again. It keeps its color for now."""
-        return self._editor.update(UNPIN_VERTEX, vertex, None)
+        return self._editor.update(CODES["unpin"], vertex, None)
 
     def compact(self, budget: int = DEFAULT_COMPACT_BUDGET) -> tuple[Change, ...]:
         """Try to retire whole colors within `budget` moves. If none goes, nothing changes."""
-        return self._editor.update(COMPACT, budget, None)
+        return self._editor.update(CODES["compact"], budget, None)
 
     def apply(self, updates: Iterable[Any]) -> BatchResult:
         """Run many updates, and return their net `.changes` and the `.rejected` entries.
@@ -156,7 +145,7 @@ class Graph:
 
     @property
     def num_vertices(self) -> int:
-        return self._editor.ids.count
+        return self._editor.vertices.count
 
     @property
     def num_edges(self) -> int:
@@ -188,7 +177,7 @@ class Graph:
 
     def colors(self) -> dict[Any, int]:
         """A new dict of every vertex's color."""
-        return dict(View(self._editor, colors=True, edges=False).colors())
+        return dict(self._editor.view(colors=True, edges=False).colors())
 
     def color_counts(self) -> dict[int, int]:
         """How many vertices have each color in use, by rising color."""
@@ -197,17 +186,17 @@ class Graph:
     def pins(self) -> dict[Any, int]:
         """A new dict of every pinned vertex's color. O(n)."""
         algorithm = self._editor.algorithm
-        vertices = self._editor.ids.vertices
+        vertices = self._editor.vertices.ids
         return {
             vertices[v]: algorithm.color(v) for v in range(len(vertices)) if algorithm.is_pinned(v)
         }
 
     def edges(self) -> Iterator[tuple[Any, Any]]:
         """Each edge once, as the graph is now. The graph may change while you iterate."""
-        return View(self._editor, colors=False, edges=True).edges()
+        return self._editor.view(colors=False, edges=True).edges()
 
     def has_edge(self, u: Hashable, v: Hashable) -> bool:
-        a, b = self._editor.ids.find(u), self._editor.ids.find(v)
+        a, b = self._editor.vertices.find(u), self._editor.vertices.find(v)
         return a >= 0 and b >= 0 and self._editor.adjacency.has_edge(a, b)
 
     def degree(self, vertex: Hashable) -> int:
@@ -217,22 +206,22 @@ class Graph:
         numbers = Ints()
         self._editor.adjacency.list_neighbors(self._number(vertex), numbers)
         numbers.sort()
-        return [self._editor.ids.vertices[numbers.data[index]] for index in range(numbers.size)]
+        return [self._editor.vertices.ids[numbers.data[index]] for index in range(numbers.size)]
 
     def _number(self, vertex: object) -> int:
-        number = self._editor.ids.find(vertex)
+        number = self._editor.vertices.find(vertex)
         if number < 0:
             raise KeyError(vertex)
         return number
 
     def __len__(self) -> int:
-        return self._editor.ids.count
+        return self._editor.vertices.count
 
     def __contains__(self, vertex: object) -> bool:
-        return self._editor.ids.find(vertex) >= 0
+        return self._editor.vertices.find(vertex) >= 0
 
     def __iter__(self) -> Iterator[Any]:
-        return iter([vertex for vertex in self._editor.ids.vertices if vertex is not UNUSED])
+        return iter([vertex for vertex in self._editor.vertices.ids if vertex is not UNUSED])
 
     def __repr__(self) -> str:
         options = "".join([f", {name}={value}" for name, value in self.options.items()])
@@ -247,7 +236,7 @@ class Graph:
         return copyreg.__newobj__, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
 
     def __getstate__(self) -> tuple[Any, ...]:
-        pieces = [tuple(piece) for piece in self._snapshot(1 << 16)]
+        pieces = list(self._editor.snapshot(1 << 16))
         recolorings = self.stored_recolorings, self.visible_recolorings
         own = ("_editor", "_algorithm", "_options")
         of_subclass = {k: v for k, v in getattr(self, "__dict__", {}).items() if k not in own}
@@ -257,76 +246,7 @@ class Graph:
         algorithm, options, pieces, recolorings, of_subclass = state
         Graph.__init__(self, algorithm, **options)
         for piece in pieces:
-            self._replay(piece)
+            self._editor.replay(piece)
         self._editor.recorder.stored, self._editor.recorder.visible = recolorings
         for name, value in of_subclass.items():
             setattr(self, name, value)
-
-    # The rest is for the worker and the tests.
-
-    @property
-    def _counters(self) -> Counters | None:
-        """Where updates are counted, if anywhere."""
-        return self._editor.counters
-
-    @_counters.setter
-    def _counters(self, counters: Counters | None) -> None:
-        self._editor.counters = counters
-
-    def _set_limits(
-        self,
-        max_vertices: int | None = None,
-        max_edges: int | None = None,
-        max_budget: int | None = None,
-        max_compact_budget: int | None = None,
-    ) -> None:
-        """Refuse, as `limit`, updates that would pass the sizes, and cap the budgets.
-
-        None is no limit. A replay heeds none of them.
-        """
-        self._editor.max_vertices = _at_most(max_vertices, MAX_VERTICES)
-        self._editor.max_edges = _at_most(max_edges, 1 << 60)
-        self._editor.algorithm.max_budget = _at_most(max_budget, MAX_INT)
-        self._editor.max_compact_budget = _at_most(max_compact_budget, MAX_INT)
-
-    def _record(self) -> None:
-        """Keep the effects of all updates from now on, for `_take_effects`."""
-        if self._editor.recorder.journal is None:
-            self._editor.recorder.journal = Journal()
-
-    def _take_effects(self) -> Effects | None:
-        """What happened since the last take, or None if nothing did."""
-        journal = self._editor.recorder.journal
-        return None if journal is None else journal.take()
-
-    def _snapshot(self, chunk_ops: int) -> Iterator[Effects]:
-        """The whole graph, lazily, in one or more pieces. It must not change meanwhile.
-
-        A piece has at most `chunk_ops` vertices and edges together, and 16 bytes of ops for each.
-        """
-        if chunk_ops < 1:
-            raise ValueError("chunk_ops must be at least 1")
-        return snapshot(self._editor, chunk_ops)
-
-    def _replay(self, effects: tuple[bytes, list[Any]]) -> None:
-        """Apply the next piece from a graph of the same algorithm and options.
-
-        It chooses no color, and is neither recorded nor counted. A damaged piece raises
-        ValueError, and leaves the graph fit only to be thrown away.
-        """
-        Replay(self._editor, effects).run()
-
-    def _view(self, edges: bool = True) -> View:
-        """A frozen copy with the iterators `colors()`, of (vertex, color), and `edges()`."""
-        return View(self._editor, colors=True, edges=edges)
-
-    def _check(self) -> None:
-        """Assert the invariants of every structure."""
-        self._editor.ids.check()
-        self._editor.algorithm.check()
-        if self._editor.texts is not None:
-            self._editor.texts.check({vertex: self._number(vertex) for vertex in self})
-
-
-def _at_most(limit: Any, ceiling: Any) -> Any:
-    return ceiling if limit is None else min(limit, ceiling)

@@ -1,6 +1,6 @@
 cimport cython
 
-from coloring.editor cimport Editor
+from coloring.graph_state cimport GraphState
 from coloring.structures.adjacency cimport Adjacency
 from coloring.native.ints cimport Ints
 

@@ -7,27 +7,27 @@ from typing import Any
 
 import cython
 
-from coloring.editor import Editor
+from coloring.graph_state import GraphState
+from coloring.native.id_index import UNUSED
 from coloring.native.ints import Ints
 from coloring.structures.adjacency import Adjacency
-from coloring.structures.vertex_ids import UNUSED
 
 
 class View:
     """Copies of the flat arrays. Implicit colors are worked out, one query a vertex."""
 
-    @cython.locals(editor=Editor)
-    def __init__(self, editor: Editor, colors: bool, edges: bool) -> None:
-        self._vertices = editor.ids.vertices.copy()
-        self._adjacency: Adjacency | None = editor.adjacency.copy() if edges else None
+    @cython.locals(state=GraphState)
+    def __init__(self, state: GraphState, colors: bool, edges: bool) -> None:
+        self._vertices = state.vertices.ids.copy()
+        self._adjacency: Adjacency | None = state.adjacency.copy() if edges else None
         self._colors: Ints | None = None
-        if colors and editor.algorithm.explicit:
-            self._colors = editor.algorithm.colors.copy()
+        if colors and state.algorithm.explicit:
+            self._colors = state.algorithm.colors.copy()
         elif colors:
             self._colors = Ints(len(self._vertices))
             for v in range(len(self._vertices)):
-                if editor.ids.holds(v):
-                    self._colors.data[v] = editor.algorithm.color(v)
+                if state.vertices.holds(v):
+                    self._colors.data[v] = state.algorithm.color(v)
 
     def colors(self) -> Iterator[tuple[Any, int]]:
         """Each (vertex, color), by vertex number."""

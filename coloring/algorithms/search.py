@@ -197,7 +197,7 @@ class Search:
                 count += 1
         evicted.resize(count)
         evicted.sort()
-        ownership = 2 + 6 * min(self.uncolored.size + count, 100) // 10
+        tenure = 2 + 6 * min(self.uncolored.size + count, 100) // 10
         for at in range(count):
             w = evicted.data[at]
             self.uncolor(w)
@@ -205,7 +205,7 @@ class Search:
             self.records.data[record + EVICTIONS] += 1
             ban = record + BANS + 2 * (self.records.data[record + EVICTIONS] % 4)
             self.records.data[ban] = color
-            self.records.data[ban + 1] = min(self.moves + ownership + self._below(10), 0x7FFFFFFF)
+            self.records.data[ban + 1] = min(self.moves + tenure + self._below(10), 0x7FFFFFFF)
 
     def _meet(self, v: int) -> int:
         if self.marks.data[MARK * v] == 0:

@@ -74,7 +74,7 @@ class Sparse(SmallestFree):
         v = counts.owner
         for place in range(self.adjacency.start(v), self.adjacency.stop(v)):
             w = self.adjacency.pool.data[place]
-            if w >= 0 and not self.orientation.out.has_arc(v, w):
+            if w >= 0 and not self.orientation.out.has_edge(v, w):
                 counts.add(self.colors.data[w])
 
     def _count(self, tail: int, head: int) -> None:
@@ -113,7 +113,7 @@ class Sparse(SmallestFree):
         neighbors = Ints()
         for v in range(self.colors.size):
             self.adjacency.list_neighbors(v, neighbors)
-            tails = [w for w in neighbors.to_list() if out.has_arc(w, v)]
+            tails = [w for w in neighbors.to_list() if out.has_edge(w, v)]
             assert len(tails) + out.degree(v) == neighbors.size
             if self.has_counts(v):
                 self.counts_of(v).check([self.color(w) for w in tails])

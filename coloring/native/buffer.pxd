@@ -7,3 +7,4 @@ cdef class Buffer:
 
     cdef Py_ssize_t reserve(self, Py_ssize_t count) except -1
     cdef bytes take_bytes(self, Py_ssize_t keep)
+    cdef void release(self) noexcept

@@ -40,8 +40,13 @@ class Buffer:
         """Remove and return all bytes. The memory is given back if it is over `keep` bytes."""
         taken = bytes(self.data[: self.size]) if self.size else b""
         self.size = 0
-        if cython.compiled and self.capacity > keep:
-            free_bytes(self.data)
-            self.data = cython.NULL
-            self.capacity = 0
+        if self.capacity > keep:
+            self.release()
         return taken
+
+    def release(self) -> None:
+        """Remove all bytes, and give the memory back."""
+        free_bytes(self.data)
+        self.size = self.capacity = 0
+        if cython.compiled:
+            self.data = cython.NULL

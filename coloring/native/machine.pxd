@@ -48,31 +48,25 @@ cdef extern from *:
     }
 
     static inline int64_t dc_get_long(const int *data, Py_ssize_t at) {
-        int64_t value;
-        memcpy(&value, data + at, sizeof value);
-        return value;
+        return (int64_t)((uint64_t)data[at + 1] << 32 | (uint32_t)data[at]);
     }
 
     static inline void dc_put_long(int *data, Py_ssize_t at, int64_t value) {
-        memcpy(data + at, &value, sizeof value);
+        data[at] = (int)value;
+        data[at + 1] = (int)(value >> 32);
     }
 
-    static inline int dc_scatter(int value, int bits) {
+    static inline int dc_scatter(int64_t value, int bits) {
         return (int)(((uint32_t)value * 2654435769u) >> (32 - bits));
     }
 
-    static inline int dc_scatter_long(int64_t value, int bits) {
-        uint64_t mixed = (uint64_t)value * UINT64_C(0x9E3779B97F4A7C15);
-        return (int)((mixed ^ mixed >> 32) * UINT64_C(0x9E3779B97F4A7C15) >> (64 - bits));
+    static inline int64_t dc_fold(int64_t code) {
+        return code ^ (uint32_t)((uint64_t)(code >> 32) * 1540483477u);
     }
 
-    static inline int dc_fold(Py_hash_t code) {
-        return (int)(((uint64_t)code + (uint64_t)((int64_t)code >> 31) * 1540483477u) & 0x7FFFFFFF);
-    }
-
-    static inline int dc_is_int(PyObject *object, int value) {
+    static inline int dc_is_int(PyObject *object, int64_t value) {
         int overflow;
-        return PyLong_CheckExact(object) && PyLong_AsLongAndOverflow(object, &overflow) == value;
+        return PyLong_CheckExact(object) && PyLong_AsLongLongAndOverflow(object, &overflow) == value;
     }
 
     static inline int dc_index_in(const int *data, Py_ssize_t start, int bits, int count, int value) {
@@ -142,10 +136,9 @@ cdef extern from *:
     void prefetch_bytes "dc_prefetch_bytes"(const void* start, int count) noexcept
     long long get_long "dc_get_long"(const int* data, Py_ssize_t at) noexcept
     void put_long "dc_put_long"(int* data, Py_ssize_t at, long long value) noexcept
-    int scatter "dc_scatter"(int value, int bits) noexcept
-    int scatter_long "dc_scatter_long"(long long value, int bits) noexcept
-    int fold "dc_fold"(Py_hash_t code) noexcept
-    bint is_int "dc_is_int"(object candidate, int value) noexcept
+    int scatter "dc_scatter"(long long value, int bits) noexcept
+    long long fold "dc_fold"(long long code) noexcept
+    bint is_int "dc_is_int"(object candidate, long long value) noexcept
     int index_in "dc_index_in"(
         const int* data, Py_ssize_t start, int bits, int count, int value
     ) noexcept

@@ -42,7 +42,7 @@ def prefetch_bytes(start: Any, count: int) -> None:
 
 
 def get_long(data: Any, at: int) -> int:
-    """The signed 64-bit number that `put_long` left in `data[at]` and `data[at + 1]`."""
+    """The signed 64-bit number whose low half is `data[at]` and high half `data[at + 1]`."""
     return data[at + 1] << 32 | data[at] & 0xFFFFFFFF
 
 
@@ -51,23 +51,17 @@ def put_long(data: Any, at: int, value: int) -> None:
 
 
 def scatter(value: int, bits: int) -> int:
-    """The slot of `value` in a table of 2**bits slots, by Fibonacci hashing. 1 <= bits <= 31."""
+    """A slot among 2**bits, by Fibonacci hashing of the low 32 bits. 1 <= bits <= 31."""
     return (value * 2654435769 & 0xFFFFFFFF) >> (32 - bits)
 
 
-def scatter_long(value: int, bits: int) -> int:
-    """As `scatter`, for 64 bits. Two rounds keep values that differ in few bits apart."""
-    mixed = value * 0x9E3779B97F4A7C15 % 2**64
-    return (mixed ^ mixed >> 32) * 0x9E3779B97F4A7C15 % 2**64 >> (64 - bits)
-
-
 def fold(code: int) -> int:
-    """A Python hash in 31 bits. One that fits already is kept."""
-    return (code + (code >> 31) * 1540483477) & 0x7FFFFFFF
+    """A hash whose low 32 bits depend on all 64. Folding it again gives it back."""
+    return code ^ ((code >> 32) * 1540483477 & 0xFFFFFFFF)
 
 
 def is_int(candidate: object, value: int) -> bool:
-    """Whether `candidate` is exactly the int `value`, which is not negative."""
+    """Whether `candidate` is exactly the int `value`, which is not -1."""
     return type(candidate) is int and candidate == value
 
 

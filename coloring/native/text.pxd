@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t
 
-ctypedef const unsigned char* Text  # a bytes object's contents
+ctypedef const unsigned char* Text  # a bytes object's contents, or a `Buffer`'s
 
 
 cdef extern from *:
@@ -13,33 +13,33 @@ cdef extern from *:
 
     typedef unsigned char dc_byte;
 
-    static inline int64_t dc_text_key(const dc_byte *text, Py_ssize_t start, Py_ssize_t stop) {
+    static inline int64_t dc_text_key(const dc_byte *text, Py_ssize_t start, Py_ssize_t stop, int64_t salt) {
         uint64_t key = 0;
-        if (stop - start > 8) {
-            key = (uint64_t)PyHash_GetFuncDef()->hash(text + start, stop - start);
-            return (int64_t)(key | UINT64_C(1) << 63);
-        }
-        if (PY_LITTLE_ENDIAN && stop >= 8 && start < stop) {
+        if (stop <= start || stop - start > 8 || (signed char)text[stop - 1] <= 0)
+            return (int64_t)PyHash_GetFuncDef()->hash(text + start, stop - start) | INT64_MIN;
+        if (PY_LITTLE_ENDIAN && stop >= 8) {
             memcpy(&key, text + stop - 8, 8);
-            return (int64_t)(key >> 8 * (8 - (stop - start)));
+            key >>= 8 * (8 - (stop - start));
+        } else {
+            while (start < stop) key = key << 8 | text[--stop];
         }
-        while (start < stop) key = key << 8 | text[--stop];
-        return (int64_t)key;
+        key ^= (uint64_t)salt & INT64_MAX;
+        key = (key ^ key >> 32) * UINT64_C(0x9E3779B97F4A7C15) & INT64_MAX;
+        return (int64_t)(key ^ key >> 32);
     }
 
     static inline Py_ssize_t dc_literal_end(const dc_byte *text, Py_ssize_t at, Py_ssize_t size) {
     #ifdef __SSE2__
         for (; at + 16 <= size; at += 16) {
             __m128i bytes = _mm_loadu_si128((const __m128i *)(text + at));
-            /* Adding one makes 127 and above negative, but for 255, which it makes zero. */
-            __m128i unprintable = _mm_cmplt_epi8(_mm_add_epi8(bytes, _mm_set1_epi8(1)), _mm_set1_epi8(33));
+            __m128i others = _mm_cmplt_epi8(bytes, _mm_set1_epi8(32));  /* 128 and up are negative */
             __m128i quotes = _mm_cmpeq_epi8(bytes, _mm_set1_epi8(34));
             __m128i backslashes = _mm_cmpeq_epi8(bytes, _mm_set1_epi8(92));
-            int ends = _mm_movemask_epi8(_mm_or_si128(unprintable, _mm_or_si128(quotes, backslashes)));
+            int ends = _mm_movemask_epi8(_mm_or_si128(others, _mm_or_si128(quotes, backslashes)));
             if (ends) return at + __builtin_ctz(ends);
         }
     #endif
-        while (at < size && text[at] >= 32 && text[at] < 127 && text[at] != 34 && text[at] != 92) at++;
+        while (at < size && (signed char)text[at] >= 32 && text[at] != 34 && text[at] != 92) at++;
         return at;
     }
 
@@ -48,10 +48,10 @@ cdef extern from *:
         return size <= stop - at && !memcmp(text + at, word, size) ? size : 0;
     }
 
-    static inline int dc_spells(PyObject *str, const void *text, Py_ssize_t start, Py_ssize_t stop) {
-        return PyUnicode_CheckExact(str) && PyUnicode_IS_ASCII(str)
-            && PyUnicode_GET_LENGTH(str) == stop - start
-            && !memcmp(PyUnicode_DATA(str), (const char *)text + start, stop - start);
+    static inline int dc_spells(PyObject *str, const dc_byte *text, Py_ssize_t start, Py_ssize_t stop) {
+        Py_ssize_t size;
+        const char *own = PyUnicode_AsUTF8AndSize(str, &size);
+        return own ? size == stop - start && !memcmp(own, text + start, size) : -1;
     }
 
     static inline dc_byte *dc_resize_bytes(dc_byte *data, Py_ssize_t count) {
@@ -59,22 +59,14 @@ cdef extern from *:
         return moved ? moved : (dc_byte *)PyErr_NoMemory();
     }
 
-    static inline Py_ssize_t dc_put_bytes(dc_byte *data, Py_ssize_t at, const char *part) {
-        memcpy(data + at, part, strlen(part));
-        return at + strlen(part);
+    static inline Py_ssize_t dc_put_text(
+        dc_byte *data, Py_ssize_t at, const void *text, Py_ssize_t start, Py_ssize_t stop
+    ) {
+        memcpy(data + at, (const char *)text + start, stop - start);
+        return at + stop - start;
     }
 
-    static inline Py_ssize_t dc_put_blob(dc_byte *data, Py_ssize_t at, PyObject *bytes) {
-        memcpy(data + at, PyBytes_AS_STRING(bytes), PyBytes_GET_SIZE(bytes));
-        return at + PyBytes_GET_SIZE(bytes);
-    }
-
-    static inline Py_ssize_t dc_put_literal(dc_byte *data, Py_ssize_t at, PyObject *str) {
-        Py_ssize_t size = PyUnicode_GET_LENGTH(str);
-        if (!PyUnicode_IS_ASCII(str) || dc_literal_end(PyUnicode_1BYTE_DATA(str), 0, size) < size) return -1;
-        memcpy(data + at, PyUnicode_DATA(str), size);
-        return at + size;
-    }
+    #define dc_put_word(data, at, word) dc_put_text(data, at, word, 0, strlen(word))
 
     static inline Py_ssize_t dc_put_digits(dc_byte *data, Py_ssize_t at, int64_t number) {
         uint64_t rest = number < 0 ? -(uint64_t)number : (uint64_t)number;
@@ -91,14 +83,15 @@ cdef extern from *:
         return at + 1;
     }
     """
-    int64_t text_key "dc_text_key"(Text text, Py_ssize_t start, Py_ssize_t stop) noexcept
+    int64_t text_key "dc_text_key"(Text text, Py_ssize_t start, Py_ssize_t stop, int64_t salt) noexcept
     Py_ssize_t literal_end "dc_literal_end"(Text text, Py_ssize_t at, Py_ssize_t size) noexcept
     Py_ssize_t match "dc_match"(Text text, Py_ssize_t at, Py_ssize_t stop, const char* word) noexcept
-    bint spells "dc_spells"(object candidate, Text text, Py_ssize_t start, Py_ssize_t stop) noexcept
+    bint spells "dc_spells"(object name, Text text, Py_ssize_t start, Py_ssize_t stop) except -1
     unsigned char* resize_bytes "dc_resize_bytes"(unsigned char* data, Py_ssize_t count) except NULL
     void free_bytes "PyMem_Free"(unsigned char* data) noexcept
-    Py_ssize_t put_bytes "dc_put_bytes"(unsigned char* data, Py_ssize_t at, const char* part) noexcept
-    Py_ssize_t put_blob "dc_put_blob"(unsigned char* data, Py_ssize_t at, bytes blob) noexcept
-    Py_ssize_t put_literal "dc_put_literal"(unsigned char* data, Py_ssize_t at, str text) noexcept
+    Py_ssize_t put_text "dc_put_text"(
+        unsigned char* data, Py_ssize_t at, Text text, Py_ssize_t start, Py_ssize_t stop
+    ) noexcept
+    Py_ssize_t put_word "dc_put_word"(unsigned char* data, Py_ssize_t at, const char* word) noexcept
     Py_ssize_t put_digits "dc_put_digits"(unsigned char* data, Py_ssize_t at, int64_t number) noexcept
     Py_ssize_t put_varint "dc_put_varint"(unsigned char* data, Py_ssize_t at, int64_t number) noexcept

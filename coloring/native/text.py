@@ -1,22 +1,25 @@
 """Reading and writing bytes in place: the Python twins of text.pxd, used as those of `machine`.
 
-A byte is *literal* if it stands for itself in a JSON string: printable ASCII but `"` and `\\`.
+A byte is *literal* if it stands for itself in a JSON string: ASCII from 32 but `"` and `\\`.
 Each `put_` writes at `data[at]`, where there must be room, and returns where it stopped.
 """
 
 import re
 
-_LITERALS = re.compile(rb"[ !#-\[\]-~]*")
+_LITERALS = re.compile(rb"[ !#-\[\]-\x7f]*")
 
 
-def text_key(text: bytes, start: int, stop: int) -> int:
-    """The printable ASCII `text[start:stop]` as a signed 64-bit number.
+def text_key(text: bytes, start: int, stop: int, salt: int) -> int:
+    """`text[start:stop]` as a signed 64-bit number, whose low half is as good as a hash.
 
-    Up to eight bytes give a key that is theirs alone. More give a hash, which is negative.
+    Up to eight bytes that end in ASCII give a key that is theirs alone. Others give a hash, which
+    is negative.
     """
-    if stop - start > 8:
-        return hash(text[start:stop]) | -(2**63)
-    return int.from_bytes(text[start:stop], "little")
+    if not (0 < stop - start <= 8 and 0 < text[stop - 1] < 0x80):
+        return hash(bytes(text[start:stop])) | -(2**63)
+    key = int.from_bytes(text[start:stop], "little") ^ salt % 2**63
+    key = (key ^ key >> 32) * 0x9E3779B97F4A7C15 % 2**63
+    return key ^ key >> 32
 
 
 def literal_end(text: bytes, at: int, size: int) -> int:
@@ -29,9 +32,9 @@ def match(text: bytes, at: int, stop: int, word: bytes) -> int:
     return len(word) if text.startswith(word, at, stop) else 0
 
 
-def spells(candidate: object, text: bytes, start: int, stop: int) -> bool:
-    """Whether `candidate` is exactly the str that the ASCII `text[start:stop]` spells."""
-    return type(candidate) is str and candidate == text[start:stop].decode("ascii")
+def spells(name: str, text: bytes, start: int, stop: int) -> bool:
+    """Whether `text[start:stop]` is `name` in UTF-8."""
+    return name.encode() == text[start:stop]
 
 
 def resize_bytes(data: bytearray, count: int) -> bytearray:
@@ -45,28 +48,21 @@ def free_bytes(data: bytearray) -> None:
     data.clear()
 
 
-def put_blob(data: bytearray, at: int, blob: bytes) -> int:
-    assert 0 <= at <= len(data) - len(blob)
-    data[at : at + len(blob)] = blob
-    return at + len(blob)
+def put_text(data: bytearray, at: int, text: bytes, start: int, stop: int) -> int:
+    assert 0 <= start <= stop <= len(text) and 0 <= at <= len(data) - (stop - start)
+    data[at : at + stop - start] = text[start:stop]
+    return at + stop - start
 
 
-def put_bytes(data: bytearray, at: int, part: bytes) -> int:
-    """`put_blob` for a part with no zero byte. Compiled, a constant one needs no object."""
-    assert 0 not in part
-    return put_blob(data, at, part)
-
-
-def put_literal(data: bytearray, at: int, text: str) -> int:
-    """Returns -1, and writes nothing, unless all of `text` is literal."""
-    if not (text.isascii() and _LITERALS.fullmatch(text.encode())):
-        return -1
-    return put_bytes(data, at, text.encode())
+def put_word(data: bytearray, at: int, word: bytes) -> int:
+    """All of a text with no zero byte. Compiled, a constant one needs no object."""
+    assert 0 not in word
+    return put_text(data, at, word, 0, len(word))
 
 
 def put_digits(data: bytearray, at: int, number: int) -> int:
     """At most 20 bytes."""
-    return put_bytes(data, at, b"%d" % number)
+    return put_word(data, at, b"%d" % number)
 
 
 def put_varint(data: bytearray, at: int, number: int) -> int:

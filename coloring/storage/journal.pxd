@@ -17,9 +17,7 @@ cdef class Journal(Buffer):
     cdef Done write_words(self, Ints words, Py_ssize_t start, Py_ssize_t stop) except -1
     cdef void write(self, int op, int operand)
     cdef Done write_pair(self, int op, int first, int second) except -1
-    cdef object take(self)
-    cdef bytes take_ops(self)
-    cdef list take_vertices(self)
+    cdef tuple take(self)
 
 
 @cython.locals(count=Py_ssize_t, byte=cython.uchar)

@@ -1,7 +1,7 @@
 """The stored form of a graph: what happened to it, in vertex numbers.
 
 It holds decisions and no algorithm's memory layout, so every later release can read it. A snapshot
-and a journal entry have the same form, `Effects(ops, vertices)`.
+and a journal entry have the same form, *effects*: a pair `(ops, vertices)`.
 
 `ops` is a sequence of *words*: unsigned integers below 2**31, each in LEB128 (seven bits a byte,
 the low ones first, and the top bit set in all bytes but the last). An op is its code and then its
@@ -30,7 +30,6 @@ lower number in rising order, then MAX_DEGREE. Equal states give equal snapshots
 
 from __future__ import annotations
 
-from collections import namedtuple
 from typing import Any
 
 import cython
@@ -53,12 +52,10 @@ MAX_DEGREE = 9
 NEIGHBORS = 10
 SKIP = 11
 
-Effects = namedtuple("Effects", ["ops", "vertices"])
+Effects = tuple[bytes, list[Any]]
 
 _WORD_BYTES = cython.declare(cython.const[cython.Py_ssize_t], 5)
-_KEPT_BYTES = cython.declare(
-    cython.const[cython.Py_ssize_t], 64
-)  # between takes, in each of many graphs
+_KEPT_BYTES = cython.declare(cython.const[cython.Py_ssize_t], 64)  # by each of many graphs
 
 
 class Journal(Buffer):
@@ -89,23 +86,16 @@ class Journal(Buffer):
         self.write_word(operand)
 
     def write_pair(self, op: int, first: int, second: int) -> None:
-        if self.size + 1 + 2 * _WORD_BYTES > self.capacity:  # spares most updates a call
-            self.reserve(1 + 2 * _WORD_BYTES)
-        data, at = self.data, self.size
+        at = self.reserve(1 + 2 * _WORD_BYTES)
+        data = self.data
         data[at] = op
         self.size = put_varint(data, put_varint(data, at + 1, first), second)
 
     def take(self) -> Effects | None:
         if self.size == 0:
             return None
-        return tuple.__new__(Effects, (self.take_ops(), self.take_vertices()))
-
-    def take_ops(self) -> bytes:
-        return self.take_bytes(_KEPT_BYTES)
-
-    def take_vertices(self) -> list[Any]:
         vertices, self.vertices = self.vertices, None
-        return vertices or []
+        return self.take_bytes(_KEPT_BYTES), vertices or []
 
 
 def decode(ops: bytes) -> Ints:

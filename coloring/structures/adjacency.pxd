@@ -2,6 +2,7 @@ cimport cython
 
 from coloring.native.ints cimport Ints
 from coloring.native.machine cimport Done, copy_range, fill, index_in, prefetch, scatter
+from coloring.native.probing cimport close_gap
 
 
 @cython.final
@@ -16,7 +17,6 @@ cdef class Adjacency:
     cpdef bint has_edge(self, int u, int v) noexcept
     cpdef Done link(self, int u, int v) except -1
     cpdef Done unlink(self, int u, int v) except -1
-    cpdef bint has_arc(self, int v, int w) noexcept
     cpdef inline Done add_arc(self, int v, int w) except -1
     cpdef inline Done remove_arc(self, int v, int w) except -1
     cpdef void list_neighbors(self, int v, Ints out)
@@ -25,10 +25,7 @@ cdef class Adjacency:
     cdef Py_ssize_t stop(self, int v) noexcept
     cdef void prefetch_head(self, int v) noexcept
     cdef void prefetch_block(self, int v) noexcept
-    cdef void prefetch_heads(self, const int* vertices, Py_ssize_t start, Py_ssize_t stop) noexcept
-    cdef void prefetch_blocks(self, const int* vertices, Py_ssize_t start, Py_ssize_t stop) noexcept
     cdef inline Py_ssize_t _find(self, int v, int w) noexcept
     cdef void _place(self, Py_ssize_t start, int bits, int count, int w) noexcept
-    cdef void _close_gap(self, Py_ssize_t start, int bits, int gap) noexcept
     cdef void _move(self, int v, int bits)
     cdef Py_ssize_t _allocate(self, int bits) except -1

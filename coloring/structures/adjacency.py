@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 
 from coloring.native.ints import Ints
 
 if not cython.compiled:
     from coloring.native.machine import copy_range, fill, index_in, prefetch, scatter
+    from coloring.native.probing import close_gap
 
 # A vertex's head is four ints, of which these are used. Blocks start at multiples of four.
 QUARTER_START = cython.declare(cython.const[cython.Py_ssize_t], 0)
@@ -26,7 +25,7 @@ class Adjacency:
     `list_bits` is a packed list, which a scan reads in a few cache lines. A larger one is a hash
     table with linear probing. The order of neighbors is arbitrary: let nothing depend on it.
 
-    An edge is two arcs. A directed graph uses the arc methods alone.
+    An edge is two arcs. A directed graph adds and removes arcs alone.
 
     >>> adjacency = Adjacency()
     >>> adjacency.add_vertex(2)
@@ -54,6 +53,7 @@ class Adjacency:
         return max(self.degree(u), self.degree(v))
 
     def has_edge(self, u: int, v: int) -> bool:
+        """Whether `v` is in the set of `u`."""
         return self._find(u, v) >= 0
 
     def link(self, u: int, v: int) -> None:
@@ -65,9 +65,6 @@ class Adjacency:
         """Remove an edge, which must be present."""
         self.remove_arc(u, v)
         self.remove_arc(v, u)
-
-    def has_arc(self, v: int, w: int) -> bool:
-        return self._find(v, w) >= 0
 
     def add_arc(self, v: int, w: int) -> None:
         """Add `w`, which must be absent, to the set of `v`."""
@@ -90,7 +87,7 @@ class Adjacency:
         if bits <= self.list_bits:
             self.pool.data[place] = self.pool.data[start + degree]
         else:
-            self._close_gap(start, bits, place - start)
+            close_gap(self.pool.data, start, bits, 1, place - start)
         self.heads.data[HEAD * v + DEGREE] = degree
         self.num_arcs -= 1
         if bits > 3 and degree < 1 << (bits - 3):
@@ -134,16 +131,6 @@ class Adjacency:
         prefetch(self.pool.data, start)
         prefetch(self.pool.data, start + min((1 << bits) - 1, max(15, self.degree(v))))
 
-    def prefetch_heads(self, vertices: Any, start: int, stop: int) -> None:
-        """For a range of an array of ints, of which the negative ones are no vertices."""
-        for index in range(start, stop):
-            self.prefetch_head(vertices[index])
-
-    def prefetch_blocks(self, vertices: Any, start: int, stop: int) -> None:
-        for index in range(start, stop):
-            if vertices[index] >= 0:
-                self.prefetch_block(vertices[index])
-
     def _find(self, v: int, w: int) -> int:
         """The place of `w` in the pool, or -1."""
         start = self.start(v)
@@ -167,18 +154,6 @@ class Adjacency:
             while self.pool.data[start + slot] != EMPTY:
                 slot = (slot + 1) & ((1 << bits) - 1)
         self.pool.data[start + slot] = w
-
-    def _close_gap(self, start: int, bits: int, gap: int) -> None:
-        """Empty a slot of a table, and move back the entries that had probed past it."""
-        pool = self.pool.data
-        mask = (1 << bits) - 1
-        slot = (gap + 1) & mask
-        while pool[start + slot] != EMPTY:
-            if (slot - scatter(pool[start + slot], bits)) & mask >= (slot - gap) & mask:
-                pool[start + gap] = pool[start + slot]
-                gap = slot
-            slot = (slot + 1) & mask
-        pool[start + gap] = EMPTY
 
     def _move(self, v: int, bits: int) -> None:
         """Give `v` a block of another size."""
@@ -225,7 +200,7 @@ class Adjacency:
             assert len(held) - held.count(EMPTY) == len(set(held) - {EMPTY}) == self.degree(v)
             self.list_neighbors(v, neighbors)
             for w in neighbors.to_list():
-                assert self.has_arc(v, w)
+                assert self.has_edge(v, w)
             assert bits <= 3 or 1 << (bits - 3) <= self.degree(v) <= 1 << bits
             arcs += self.degree(v)
             if bits:

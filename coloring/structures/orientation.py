@@ -21,7 +21,7 @@ class Orientation:
 
     >>> orientation = Orientation()
     >>> orientation.add_vertex(1)
-    >>> orientation.insert(0, 1), orientation.out.has_arc(0, 1)
+    >>> orientation.insert(0, 1), orientation.out.has_edge(0, 1)
     (0, True)
     """
 
@@ -49,7 +49,7 @@ class Orientation:
 
     def delete(self, u: int, v: int) -> int:
         """Remove a present edge. Returns the end that was its tail."""
-        if self.out.has_arc(u, v):
+        if self.out.has_edge(u, v):
             self.out.remove_arc(u, v)
             return u
         self.out.remove_arc(v, u)
@@ -98,4 +98,4 @@ class Orientation:
             self.out.list_neighbors(v, heads)
             assert heads.size <= self.cap
             for w in heads.to_list():
-                assert not self.out.has_arc(w, v)
+                assert not self.out.has_edge(w, v)

@@ -24,7 +24,7 @@ from pipeline.demo.counts import Counts
 from pipeline.demo.display import LiveDisplay, PlainDisplay
 from pipeline.demo.show import Show
 from pipeline.demo.worker_process import WorkerProcess
-from pipeline.engine.engine import check_defaults
+from pipeline.engine.engine import default_graph
 from pipeline.errors import SettingsError
 from pipeline.files import GraphFile, ReadOptions
 from pipeline.files.reading import printable
@@ -68,9 +68,7 @@ def demo(
     flags = click.get_current_context().params
     coloring = streams.Coloring(algorithm, options)
     if any(coloring):
-        check_defaults(
-            replace(settings, algorithm=algorithm or settings.algorithm, options=options)
-        )
+        default_graph(replace(settings, algorithm=algorithm or settings.algorithm, options=options))
     if file is None and any(read_options):
         raise click.UsageError("--window, --format, --columns and --encoding need a FILE")
     if port is not None and flags["broker"] is not None:

@@ -2,7 +2,7 @@
 
 from importlib.metadata import version
 
-import coloring.graph
+import coloring.editor
 
 VERSION = version("dyncolor")
-MODE = "interpreted" if coloring.graph.__file__.endswith(".py") else "compiled"
+MODE = "interpreted" if coloring.editor.__file__.endswith(".py") else "compiled"

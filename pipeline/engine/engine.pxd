@@ -1,34 +1,35 @@
 cimport cython
 
-from coloring.graph cimport Graph
+from coloring.editor cimport Editor
 from coloring.native.machine cimport Done
-from pipeline.records.decoding cimport Decoder
-from pipeline.engine.holdings cimport Holdings
+from pipeline.engine.graph_store cimport GraphStore, StoredGraph
 from pipeline.engine.output cimport Output
-from pipeline.engine.roster cimport Held
+from pipeline.engine.page cimport Page
+from pipeline.kafka.fetch cimport Fetch
+from pipeline.kafka.partitioner cimport home_of_text
+from pipeline.records.ops cimport CREATE, DELETE, DROP
+from pipeline.records.rows cimport Event, Rows
 
 
 @cython.final
 cdef class Engine:
-    cdef readonly object settings
-    cdef readonly Holdings holdings
-    cdef readonly dict graphs
-    cdef Output output
-    cdef Decoder _decoder
+    cdef readonly GraphStore graphs
+    cdef object _settings
+    cdef Output _output
+    cdef dict _pages
     cdef int _home, _homes
     cdef Py_ssize_t _max_forward_bytes
-    # The record in hand
-    cdef bytes _value, _trace
-    cdef object _source
 
-    cdef Done announce(
-        self, Held held, tuple changes, int partition, long long offset, bytes trace
-    ) except -1
-    cdef void _announce(self, Held held, tuple changes)
-    cdef void _dispatch(self, str graph_id, Held held, object fields)
-    cdef void _apply_one(self, str graph_id, Held held, list update)
-    cdef void _apply_many(self, str graph_id, Held held, object updates)
-    cdef void _create(self, str graph_id, Held held, object algorithm, object options)
-    cdef Held _admit_default(self, str graph_id)
-    cdef bint _forward(self, str graph_id, object timestamp) except -1
-    cdef str _graph_in_key(self, bytes key)
+    cpdef void run(self, Fetch fetch, bint forwarded, double until)
+    cdef Page _page(self, object source)
+    @cython.locals(stored=StoredGraph)
+    cdef inline Done _answer(self, Page page, Event event) except -1
+    cdef inline Done _apply(self, Page page, Event event, StoredGraph stored) except -1
+    cdef bint _forward(self, Rows rows, Event event) except -1
+    @cython.locals(refused=list)
+    cdef inline Done _update(self, Page page, Event event, StoredGraph stored) except -1
+    cdef void _create(self, str graph_id, StoredGraph stored, object algorithm, object options)
+    cdef void _drop(self, Event event, StoredGraph stored)
+
+
+cdef Done _perform(Editor editor, Rows rows, Py_ssize_t row) except -1

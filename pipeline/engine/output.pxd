@@ -1,25 +1,26 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from pipeline.records.change_writer cimport ChangeWriter
+from coloring.native.machine cimport Done
 from pipeline.kafka.outbox cimport Outbox
-from pipeline.state.pieces cimport Pieces
+from pipeline.records.change_writer cimport ChangeWriter
+from pipeline.records.rows cimport Event
 
 
 @cython.final
 cdef class Output:
     cdef readonly Outbox changes, rejects
-    cdef readonly list dropped
-    cdef readonly Pieces pieces
-    cdef readonly dict forwards, reject_reasons, counters
+    cdef readonly list dropped, pieces
+    cdef readonly dict forwards, reject_reasons, totals
+    cdef dict _timestamps
+    cdef int64_t _run_time, _run
     cdef Py_ssize_t _max_bytes
     cdef ChangeWriter _writer
 
-    @cython.locals(value=bytes)
     cdef int64_t announce(
-        self, str graph_id, long long seq, tuple changes, int partition, long long offset,
-        bytes trace, bint more
+        self, Event event, str graph_id, int64_t seq, tuple changes, bytes flag
     ) except -1
-
-
-cdef list _headers(bytes trace)
+    cdef void reject(self, Event event, str graph_id, list refused)
+    cdef Outbox forwards_to(self, int home)
+    cdef Done count_time(self, int64_t timestamp) except -1
+    cdef void _end_run(self)

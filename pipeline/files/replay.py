@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from itertools import chain
+from operator import attrgetter
 
 import msgspec
 
@@ -84,21 +85,24 @@ class Replay:
         engine = Engine(settings)
         key, offset = self._graph_id.encode(), 0
 
+        def graphs() -> dict[str, Graph]:
+            return {one.id: one.graph for one in sorted(engine.graphs, key=attrgetter("serial"))}
+
         def compacts() -> Iterable[Records]:
-            events = ({"graph": id, "op": "compact", "budget": compact} for id in engine.graphs)
+            events = ({"graph": id, "op": "compact", "budget": compact} for id in graphs())
             yield list(enumerate(map(msgspec.json.encode, events), offset + 1))
 
         for records in chain(blocks, compacts() if compact else ()):
             for offset, record in records:
                 engine.process(key, record, 0, offset)
             output = engine.take()
-            for counters in output.counters.values():
-                self.updates += sum(counters.updates.values())
-                self.recolorings += counters.visible
+            for totals in output.totals.values():
+                self.updates += sum(totals.updates.values())
+                self.recolorings += totals.visible
             for _, value in output.rejects:
                 reject = msgspec.json.decode(value, type=RejectRecord)
                 message = f"{unit} {reject.source.offset}: {reject.message}"
                 self.rejects.add(reject.reason, message, reject.cycle)
             if write:
                 write(b"".join(value + b"\n" for _, value in output.changes))
-        self.graphs = {id: held.graph for id, held in engine.graphs.items()}
+        self.graphs = graphs()

@@ -1,15 +1,8 @@
 """Puts the header on a batch of an `Outbox`, at the moment that aiokafka's sender takes it."""
 
-import struct
-
 from aiokafka.producer.message_accumulator import BatchBuilder
-from crc32c import crc32c
 
-_UNCHECKED = struct.Struct(">qiibI")  # base offset, length, leader epoch, magic, CRC
-# Attributes, last offset delta, first and last time, producer id and epoch, sequence, count.
-_CHECKED = struct.Struct(">hiqqqhii")
-_UNCOUNTED = 12  # first bytes, which the length leaves out
-_MAGIC, _TRANSACTIONAL = 2, 0x10
+from pipeline.kafka import batch_header
 
 
 class Batch(BatchBuilder):
@@ -20,7 +13,7 @@ class Batch(BatchBuilder):
         self._records, self._now = records, now
 
     def size(self) -> int:
-        return _UNCHECKED.size + _CHECKED.size + len(self._records)
+        return batch_header.SIZE + len(self._records)
 
     def _set_producer_state(
         self, producer_id: int, producer_epoch: int, base_sequence: int
@@ -28,8 +21,5 @@ class Batch(BatchBuilder):
         self._producer = producer_id, producer_epoch, base_sequence
 
     def _build(self) -> bytes:
-        count, now = self.record_count(), self._now
-        checked = _CHECKED.pack(_TRANSACTIONAL, count - 1, now, now, *self._producer, count)
-        crc = crc32c(self._records, crc32c(checked))
-        unchecked = _UNCHECKED.pack(0, self.size() - _UNCOUNTED, -1, _MAGIC, crc)
-        return unchecked + checked + self._records
+        fields = self._records, self.record_count(), self._now, self._producer
+        return batch_header.write_header(*fields) + self._records

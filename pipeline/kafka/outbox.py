@@ -1,4 +1,7 @@
-"""Records that wait to be sent to one partition, laid out as Kafka's batches hold them."""
+"""Records that wait to be sent to one partition, laid out as Kafka's batches hold them.
+
+Kafka doubles a number that is not negative before it makes a varint of it, and writes -1 as 1.
+"""
 
 from __future__ import annotations
 
@@ -8,14 +11,12 @@ from typing import Any
 import cython
 
 from coloring.native.buffer import Buffer
-from coloring.native.ints import Ints
+from pipeline.kafka import batch_header
+from pipeline.kafka.record import Record
 
 if not cython.compiled:
-    from coloring.native.text import put_blob, put_varint
+    from coloring.native.text import put_text, put_varint, put_word
 
-Headers = list[tuple[str, bytes]]
-
-_BATCH_HEADER_BYTES = cython.declare(cython.const[cython.Py_ssize_t], 61)
 _MOST_FRAMING = cython.declare(cython.const[cython.Py_ssize_t], 32)  # bytes, of one record
 
 
@@ -25,43 +26,37 @@ class Outbox(Buffer):
     All records of a batch have its timestamp.
 
     >>> outbox = Outbox(1000)
-    >>> outbox.add(b"key", b"value", [])
+    >>> _ = outbox.add(b"key", b"value")
     >>> len(outbox), list(outbox)
     (1, [(b'key', b'value')])
     """
 
     def __init__(self, max_bytes: int) -> None:
         Buffer.__init__(self)
-        self._max_bytes = max_bytes
+        self._room = max_bytes - batch_header.SIZE
         self._batches: list[tuple[int, bytes]] = []
-        self._count = 0  # in the open batch
-        # For each record: where its key stops in its batch and its size, and the same of its value.
-        self._places = Ints()
+        self._count = self._total = 0  # records in the open batch, and in all
 
-    def add(self, key: bytes | None, value: bytes, headers: Headers) -> None:
-        tail = _encode_headers(headers) if headers else b"\0"
-        key_size = -1 if key is None else len(key)
-        fields = _field_bytes(key_size) + _field_bytes(len(value)) + len(tail)
-        if self.size + _BATCH_HEADER_BYTES + _MOST_FRAMING + fields > self._max_bytes:
-            self._close_batch()
-        at = self.reserve(_MOST_FRAMING + fields)
+    def add(self, key: bytes | None, value: bytes, cause: Record | None = None) -> None:
+        """The record gets the `traceparent` header of its `cause`."""
+        trace = _trace_bytes(cause)
+        at = self._begin(_field_bytes(len(key or b"")) + _field_bytes(len(value)) + 1 + trace)
         data = self.data
-        at = put_varint(data, at, 2 * (2 + _varint_bytes(2 * self._count) + fields))
-        data[at] = data[at + 1] = 0  # attributes, and the time after the batch's
-        at = put_varint(data, at + 2, 2 * self._count)
-        if key is None:
-            key_stop = put_varint(data, at, 1)
-        else:
-            key_stop = put_blob(data, put_varint(data, at, 2 * key_size), key)
-        value_stop = put_blob(data, put_varint(data, key_stop, 2 * len(value)), value)
-        self.size = put_blob(data, value_stop, tail)
-        self._count += 1
+        at = put_varint(data, at, 1) if key is None else _put_field(data, at, key, 0, len(key))
+        at = _put_field(data, at, value, 0, len(value))
+        self._end(put_varint(data, at, 2 if trace else 0), cause)
 
-        at = self._places.size
-        self._places.set_size(at + 4)
-        places = self._places.data
-        places[at], places[at + 1] = key_stop, key_size
-        places[at + 2], places[at + 3] = value_stop, len(value)
+    def forward(self, record: Record, text: bytes, start: int, stop: int) -> None:
+        """Add a copy, with the key `text[start:stop]` and a `source` header that says of what."""
+        trace, value = _trace_bytes(record), record.value_stop - record.value_start
+        at = self._begin(_field_bytes(stop - start) + _field_bytes(value) + 1 + 7 + 21 + trace)
+        data = self.data
+        at = _put_field(data, at, text, start, stop)
+        at = _put_field(data, at, record.data, record.value_start, record.value_stop)
+        at = _put_field(data, put_varint(data, at, 4 if trace else 2), b"source", 0, 6)
+        at = _put_big_endian(data, put_varint(data, at, 2 * 20), record.partition, 4)
+        at = _put_big_endian(data, at, record.offset, 8)
+        self._end(_put_big_endian(data, at, record.timestamp, 8), record)
 
     def batches(self) -> list[tuple[int, bytes]]:
         """Each one's count and records, without the batch's header."""
@@ -69,39 +64,59 @@ class Outbox(Buffer):
         return self._batches
 
     def __len__(self) -> int:
-        return self._places.size // 4
+        return self._total
 
-    def __iter__(self) -> Iterator[tuple[bytes | None, bytes]]:
+    def __iter__(self) -> Iterator[tuple[bytes | None, Any]]:
         """Keys and values."""
-        at = 0
+        record = Record()
         for count, batch in self.batches():
+            at = 0
             for _ in range(count):
-                key_stop, key_size = self._places.data[at], self._places.data[at + 1]
-                value_stop, value_size = self._places.data[at + 2], self._places.data[at + 3]
-                key = None if key_size < 0 else batch[key_stop - key_size : key_stop]
-                yield key, batch[value_stop - value_size : value_stop]
-                at += 4
+                at = record.parse(batch, at, len(batch))
+                yield record.key(), record.value()
+
+    def _begin(self, size: int) -> int:
+        """Start a record whose key, value and headers take `size` bytes. Returns their place."""
+        if self.size + _MOST_FRAMING + size > self._room:
+            self._close_batch()
+        at = self.reserve(_MOST_FRAMING + size)
+        data = self.data
+        at = put_varint(data, at, 2 * (2 + _varint_bytes(2 * self._count) + size))
+        data[at] = data[at + 1] = 0  # attributes, and the time after the batch's
+        return put_varint(data, at + 2, 2 * self._count)
+
+    def _end(self, at: int, cause: Any) -> None:
+        if _trace_bytes(cause):
+            at = put_word(self.data, put_varint(self.data, at, 2 * 11), b"traceparent")
+            at = _put_field(self.data, at, cause.data, cause.trace_start, cause.trace_stop)
+        self.size = at
+        self._count += 1
+        self._total += 1
 
     def _close_batch(self) -> None:
         if self._count:
-            self._batches.append((self._count, self.take_bytes(2 * self._max_bytes)))
+            self._batches.append((self._count, self.take_bytes(2 * self._room)))
             self._count = 0
 
 
-# Kafka doubles a number that is not negative before it makes a varint of it, and writes -1 as 1.
+def _put_field(data: bytearray, at: int, text: bytes, start: int, stop: int) -> int:
+    return put_text(data, put_varint(data, at, 2 * (stop - start)), text, start, stop)
 
 
-def _encode_headers(headers: Headers) -> bytes:
-    parts: list[Any] = [part for name, value in headers for part in (name.encode(), value)]
-    data = bytearray(5 + sum([_field_bytes(len(part)) for part in parts]))
-    at = put_varint(data, 0, 2 * len(headers))
-    for part in parts:
-        at = put_blob(data, put_varint(data, at, 2 * len(part)), part)
-    return bytes(data[:at])
+def _put_big_endian(data: bytearray, at: int, number: int, size: int) -> int:
+    for index in range(size):
+        data[at + index] = number >> 8 * (size - 1 - index) & 0xFF
+    return at + size
+
+
+def _trace_bytes(cause: Record | None) -> int:
+    if cause is None or cause.trace_start > cause.trace_stop:
+        return 0
+    return _field_bytes(11) + _field_bytes(cause.trace_stop - cause.trace_start)
 
 
 def _field_bytes(size: int) -> int:
-    return 1 if size < 0 else _varint_bytes(2 * size) + size
+    return _varint_bytes(2 * size) + size
 
 
 def _varint_bytes(number: int) -> int:

@@ -1,9 +1,11 @@
 cimport cython
 
+from coloring.native.text cimport Text
+
 ctypedef unsigned long long Word
 
 
 @cython.locals(multiplier=Word, low_32=Word, mixed=Word, word=Word)
-cdef Word _murmur2(bytes data) except? 0
+cdef int home_of_text(Text text, Py_ssize_t start, Py_ssize_t stop, int homes) noexcept
 @cython.locals(word=Word)
-cdef Word _little_endian(bytes data, Py_ssize_t start, Py_ssize_t end) except? 0
+cdef Word _little_endian(Text text, Py_ssize_t start, Py_ssize_t stop) noexcept

@@ -1,38 +1,34 @@
-"""Which partition a graph lives in, and how a record travels there."""
+"""Which partition a graph lives in."""
 
 from __future__ import annotations
 
-import struct
-
 import cython  # noqa: F401
-
-SOURCE_HEADER = "source"
-SOURCE = struct.Struct(">iqq")
-"""That header of a forwarded record: its partition, offset and timestamp in the edges topic."""
 
 
 def home_of(key: bytes, homes: int) -> int:
     """The partition that Kafka's Java client picks for `key`, the graph id in UTF-8."""
-    return (_murmur2(key) & 0x7FFFFFFF) % homes
+    return home_of_text(key, 0, len(key), homes)
 
 
-def _murmur2(data: bytes) -> int:
+def home_of_text(text: bytes, start: int, stop: int, homes: int) -> int:
+    """By murmur2."""
     multiplier = 0x5BD1E995
     low_32 = 0xFFFFFFFF
-    whole = len(data) - len(data) % 4
-    mixed = 0x9747B28C ^ len(data)
-    for start in range(0, whole, 4):
-        word = _little_endian(data, start, start + 4) * multiplier & low_32
+    whole = stop - (stop - start) % 4
+    mixed = 0x9747B28C
+    mixed ^= stop - start
+    for at in range(start, whole, 4):
+        word = _little_endian(text, at, at + 4) * multiplier & low_32
         word = (word ^ word >> 24) * multiplier & low_32
         mixed = (mixed * multiplier & low_32) ^ word
-    if whole < len(data):
-        mixed = (mixed ^ _little_endian(data, whole, len(data))) * multiplier & low_32
+    if whole < stop:
+        mixed = (mixed ^ _little_endian(text, whole, stop)) * multiplier & low_32
     mixed = (mixed ^ mixed >> 13) * multiplier & low_32
-    return mixed ^ mixed >> 15
+    return ((mixed ^ mixed >> 15) & 0x7FFFFFFF) % homes
 
 
-def _little_endian(data: bytes, start: int, end: int) -> int:
+def _little_endian(text: bytes, start: int, stop: int) -> int:
     word = 0
-    for at in range(end - 1, start - 1, -1):
-        word = word << 8 | data[at]
+    for at in range(stop - 1, start - 1, -1):
+        word = word << 8 | text[at]
     return word

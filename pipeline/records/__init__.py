@@ -1,1 +1,1 @@
-"""What is on the topics and the routes: types, readers and writers. Start at `events.py`."""
+"""What is on the topics and the routes: types, readers and writers. Start at `reader.py`."""

@@ -1,7 +1,7 @@
 cimport cython
 
 from coloring.native.buffer cimport Buffer
-from coloring.native.text cimport put_bytes, put_digits, put_literal
+from coloring.native.text cimport literal_end, put_digits, put_text, put_word
 
 
 @cython.final
@@ -11,5 +11,5 @@ cdef class ChangeWriter(Buffer):
     )
     cdef Py_ssize_t _change(self, Py_ssize_t at, tuple change) except -1
     cdef inline Py_ssize_t _color(self, Py_ssize_t at, object color) except -1
-    @cython.locals(escaped=bytes)
+    @cython.locals(inside=bytes, quoted=bytes)
     cdef Py_ssize_t _string(self, Py_ssize_t at, str text) except -1

@@ -10,11 +10,9 @@ import msgspec
 from coloring.native.buffer import Buffer
 
 if not cython.compiled:
-    from coloring.native.text import put_bytes, put_digits, put_literal
+    from coloring.native.text import literal_end, put_digits, put_text, put_word
 
-_ROOM = cython.declare(
-    cython.const[cython.Py_ssize_t], 128
-)  # for all that lies between two strings
+_ROOM = cython.declare(cython.const[cython.Py_ssize_t], 128)  # for what lies between two strings
 _KEPT_BYTES = cython.declare(cython.Py_ssize_t, 2**16)
 
 
@@ -30,40 +28,40 @@ class ChangeWriter(Buffer):
     ) -> bytes:
         """`flag` is the name of the one field that is true, or empty."""
         at = self.reserve(_ROOM)
-        at = self._string(put_bytes(self.data, at, b'{"graph":'), graph_id)
-        at = put_digits(self.data, put_bytes(self.data, at, b',"seq":'), seq)
-        at = put_digits(self.data, put_bytes(self.data, at, b',"source":{"partition":'), partition)
-        at = put_digits(self.data, put_bytes(self.data, at, b',"offset":'), offset)
-        at = put_bytes(self.data, at, b'},"changes":[')
+        at = self._string(put_word(self.data, at, b'{"graph":'), graph_id)
+        at = put_digits(self.data, put_word(self.data, at, b',"seq":'), seq)
+        at = put_digits(self.data, put_word(self.data, at, b',"source":{"partition":'), partition)
+        at = put_digits(self.data, put_word(self.data, at, b',"offset":'), offset)
+        at = put_word(self.data, at, b'},"changes":[')
         for index in range(len(changes)):
             if index:
-                at = put_bytes(self.data, at, b",")
+                at = put_word(self.data, at, b",")
             at = self._change(at, cython.cast(tuple, changes[index]))
-        at = put_bytes(self.data, at, b"]")
+        at = put_word(self.data, at, b"]")
         if flag:
-            at = put_bytes(self.data, put_bytes(self.data, at, b',"'), flag)
-            at = put_bytes(self.data, at, b'":true')
-        self.size = put_bytes(self.data, at, b"}")
+            at = put_word(self.data, put_word(self.data, at, b',"'), flag)
+            at = put_word(self.data, at, b'":true')
+        self.size = put_word(self.data, at, b"}")
         return self.take_bytes(_KEPT_BYTES)
 
     def _change(self, at: int, change: Any) -> int:
-        at = self._string(put_bytes(self.data, at, b'{"vertex":'), change[0])
-        at = self._color(put_bytes(self.data, at, b',"color":'), change[1])
-        at = self._color(put_bytes(self.data, at, b',"previous":'), change[2])
-        return put_bytes(self.data, at, b"}")
+        at = self._string(put_word(self.data, at, b'{"vertex":'), change[0])
+        at = self._color(put_word(self.data, at, b',"color":'), change[1])
+        at = self._color(put_word(self.data, at, b',"previous":'), change[2])
+        return put_word(self.data, at, b"}")
 
     def _color(self, at: int, color: int | None) -> int:
         if color is None:
-            return put_bytes(self.data, at, b"null")
+            return put_word(self.data, at, b"null")
         return put_digits(self.data, at, color)
 
     def _string(self, at: int, text: str) -> int:
         """It leaves `_ROOM` free."""
+        inside = text.encode()
+        if literal_end(inside, 0, len(inside)) < len(inside):
+            quoted = msgspec.json.encode(text)
+            inside = quoted[1 : len(quoted) - 1]
         self.size = at
-        self.reserve(len(text) + 2 + _ROOM)
-        stop = put_literal(self.data, put_bytes(self.data, at, b'"'), text)
-        if stop >= 0:
-            return put_bytes(self.data, stop, b'"')
-        escaped = msgspec.json.encode(text)
-        self.reserve(len(escaped) + _ROOM)
-        return put_bytes(self.data, at, escaped)
+        self.reserve(len(inside) + 2 + _ROOM)
+        at = put_text(self.data, put_word(self.data, at, b'"'), inside, 0, len(inside))
+        return put_word(self.data, at, b'"')

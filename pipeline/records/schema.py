@@ -4,9 +4,7 @@ from typing import Any
 
 import msgspec
 
-from coloring.algorithms import BY_NAME
-from coloring.options import MAX_INT
-from pipeline.records.decoding import UPDATE_FIELDS
+from coloring.editor import BY_NAME, MAX_INT, UPDATES, Operand
 from pipeline.records.events import REASONS, ChangeRecord, RejectRecord
 from pipeline.settings import Settings
 
@@ -16,7 +14,6 @@ _NULL = {"type": "null"}
 _ID = {"$ref": "#/$defs/Id"}
 _COLOR = {"type": "integer", "minimum": 1, "maximum": MAX_INT}
 _BUDGET = {"type": "integer", "minimum": 0, "maximum": MAX_INT}
-_NUMBERS = {"color": _COLOR, "budget": _BUDGET}
 _OPTIONS = {
     "emit_changes": {"type": "boolean"},
     "lower_on_delete": {"type": "boolean"},
@@ -38,7 +35,7 @@ def describe_records(settings: Settings) -> Schema:
         ],
         "$defs": {
             "Id": {"anyOf": [text, {"type": "integer"}]},
-            "Update": {"anyOf": [_entry(op) for op in UPDATE_FIELDS]},
+            "Update": {"anyOf": [_entry(op) for op in UPDATES]},
             "Event": _event(settings),
             **written,
         },
@@ -55,7 +52,7 @@ def _event(settings: Settings) -> Schema:
         "type": "object",
         "properties": {"graph": _or_null(_ID)},
         "anyOf": [
-            *(_single(op) for op in UPDATE_FIELDS),
+            *(_single(op) for op in UPDATES),
             {"properties": {"op": _NULL, "updates": updates}, "required": ["updates"]},
             *(_create(algorithm, algorithm == settings.algorithm) for algorithm in BY_NAME),
             _operation("drop", {}, []),
@@ -64,15 +61,21 @@ def _event(settings: Settings) -> Schema:
 
 
 def _entry(op: str) -> Schema:
-    items = [{"const": op}, *(_NUMBERS.get(name, _ID) for name in UPDATE_FIELDS[op])]
+    items = [{"const": op}, *map(_value, UPDATES[op])]
     return {"type": "array", "prefixItems": items, "minItems": len(items), "items": False}
 
 
 def _single(op: str) -> Schema:
-    if op == "compact":
-        return _operation(op, {"budget": _or_null(_BUDGET)}, [])
-    names = UPDATE_FIELDS[op]
-    return _operation(op, {name: _NUMBERS.get(name, _ID) for name in names}, list(names))
+    required = [one.name for one in UPDATES[op] if one.default is None]
+    fields = {one.name: _value(one) for one in UPDATES[op]}
+    fields |= {name: _or_null(schema) for name, schema in fields.items() if name not in required}
+    return _operation(op, fields, required)
+
+
+def _value(operand: Operand) -> Schema:
+    if operand.least is None:
+        return _ID
+    return {"type": "integer", "minimum": operand.least, "maximum": MAX_INT}
 
 
 def _create(algorithm: str, is_default: bool) -> Schema:

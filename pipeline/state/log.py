@@ -4,13 +4,15 @@ When the log outgrows the graphs, a *round* snapshots each of them, a few a tran
 round is committed, all records before it are redundant and can be deleted.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, Protocol
 
+import msgspec
+
 from coloring import Graph
+from coloring.editor import editor_of
 from pipeline.settings import Settings
 from pipeline.state.format import Entry, Piece, Progress, encode_entry
-from pipeline.state.pieces import Pieces
 from pipeline.state.restorer import Restorer
 
 _GROWTH = 3  # a round starts when the log is this many times a fresh snapshot
@@ -21,6 +23,12 @@ _BYTES_PER_WEIGHT = 4  # a low guess, for what no round has measured
 class Stored(Protocol):
     graph: Graph
     seq: int
+
+
+class Graphs(Protocol):
+    def ids(self) -> list[str]: ...
+
+    def get(self, graph_id: str) -> Stored | None: ...
 
 
 class StateLog:
@@ -51,13 +59,12 @@ class StateLog:
         snapshot = kept + _BYTES_PER_WEIGHT * max(0, weight - measured)
         return self.size > max(self._settings.snapshot_min_bytes, _GROWTH * snapshot)
 
-    def journal(self, progress: Progress, dropped: list[str], pieces: Pieces) -> list[bytes]:
-        packed: Any = pieces.take()
-        return self._append(Entry(progress, self._base, dropped, packed))
+    def journal(self, progress: Progress, dropped: list[str], pieces: list[Any]) -> list[bytes]:
+        return self._append(Entry(progress, self._base, dropped, pieces))
 
-    def start_round(self, graphs: Mapping[str, Stored]) -> None:
+    def start_round(self, graphs: Graphs) -> None:
         """`graphs` is live: each graph is written as it is when its turn comes."""
-        self._round = _chunks(list(graphs), graphs)
+        self._round = _chunks(graphs.ids(), graphs)
         self._round_base = self._serial
         self._size_before_round = self.size
         self._snapshot_bytes = 0
@@ -65,11 +72,12 @@ class StateLog:
     def continue_round(self, progress: Progress, weight: int) -> list[bytes]:
         """The next few snapshots. Afterwards `in_round` says whether there are more."""
         assert self._round is not None
-        pieces = Pieces()
+        pieces, size = [], 0
         for piece in self._round:
-            pieces.add(piece)
+            pieces.append(msgspec.Raw(msgspec.msgpack.encode(piece)))
+            size += len(pieces[-1])
             self.mid_graph = piece.more
-            if len(pieces) >= self._settings.snapshot_min_bytes:
+            if size >= self._settings.snapshot_min_bytes:
                 break
         else:
             self._round, self._base = None, self._round_base
@@ -89,12 +97,12 @@ class StateLog:
         return values
 
 
-def _chunks(graph_ids: list[str], graphs: Mapping[str, Stored]) -> Iterator[Piece]:
+def _chunks(graph_ids: list[str], graphs: Graphs) -> Iterator[Piece]:
     for graph_id in graph_ids:
-        if graph_id not in graphs:
+        if (stored := graphs.get(graph_id)) is None:
             continue  # dropped since the round began
-        graph, seq = graphs[graph_id].graph, graphs[graph_id].seq
-        chunks = graph._snapshot(_CHUNK_OPS)
+        graph, seq = stored.graph, stored.seq
+        chunks = editor_of(graph).snapshot(_CHUNK_OPS)
         ops, vertices = next(chunks)
         piece = Piece(graph_id, seq, ops, vertices, graph.algorithm, graph.options, chunk=True)
         for ops, vertices in chunks:

@@ -1,6 +1,7 @@
 """Rebuilds a partition's graphs from its log, and notices whatever is missing or damaged."""
 
 from coloring import Graph
+from coloring.editor import editor_of
 from pipeline.state.format import Damaged, Entry, Piece, Progress, decode_entry, decode_frame
 
 
@@ -85,6 +86,7 @@ class Restorer:
         graph_id = piece.graph
         if piece.algorithm is not None:
             graph = Graph(piece.algorithm, **(piece.options or {}))
+            editor_of(graph).index_by_text()
         elif piece.chunk and graph_id in self._unfinished:
             graph = self._unfinished[graph_id]
         elif not piece.chunk and graph_id in self.graphs:
@@ -92,7 +94,7 @@ class Restorer:
         else:
             self._baseless.add(graph_id)
             return
-        graph._replay((piece.ops, piece.vertices))
+        editor_of(graph).replay((piece.ops, piece.vertices))
         if piece.more:
             self._unfinished[graph_id] = graph
         else:

@@ -79,9 +79,9 @@ class EventStreams:
         async with lane.committed() as ownership:
             if sum(map(len, self._by_home.values())) >= MAX_READERS:
                 raise Unavailable(f"the worker has {MAX_READERS} event streams: read from Kafka")
-            held = ownership.engine.graphs.get(graph_id)
+            stored = ownership.engine.graphs.get(graph_id)
             reader = _Reader(self._lanes, lane, ownership, graph_id)
-            events = reader.events(held.seq if held else 0)
+            events = reader.events(stored.seq if stored else 0)
             self._by_home.setdefault(lane.home, set()).add(reader)
         try:
             return await stream(request, events, EVENT_STREAM)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from aiohttp import web
 from msgspec.structs import asdict
 
-from pipeline.engine.roster import Held
+from pipeline.engine.graph_store import StoredGraph
 from pipeline.errors import Unavailable
 from pipeline.records.answers import Details, Moment, Picture, Position, Summary, VertexColor
 from pipeline.web import parameters
@@ -17,10 +17,10 @@ _LARGE = 100_000  # vertices and edges
 _MAX_LARGE_COPIES = 8
 
 
-def summary_of(graph_id: str, held: Held) -> Summary:
-    graph = held.graph
+def summary_of(stored: StoredGraph) -> Summary:
+    graph = stored.graph
     sizes = graph.num_vertices, graph.num_edges, graph.num_colors, graph.max_degree
-    return Summary(graph_id, held.seq, graph.algorithm, graph.options, *sizes)
+    return Summary(stored.id, stored.seq, graph.algorithm, graph.options, *sizes)
 
 
 async def details(request: web.Request, lane: Lane, graph_id: str) -> web.Response:
@@ -32,20 +32,22 @@ async def details(request: web.Request, lane: Lane, graph_id: str) -> web.Respon
 async def color(request: web.Request, lane: Lane, graph_id: str) -> web.Response:
     vertex = parameters.text(request, "vertex") or ""
     async with lane.committed() as ownership:
-        held, _ = _find(lane, ownership, graph_id)
-        _check_vertex(held, vertex)
-        graph = held.graph
-        answer = VertexColor(graph_id, held.seq, vertex, graph.color(vertex), graph.degree(vertex))
+        stored, _ = _find(lane, ownership, graph_id)
+        _check_vertex(stored, vertex)
+        graph = stored.graph
+        answer = VertexColor(
+            graph_id, stored.seq, vertex, graph.color(vertex), graph.degree(vertex)
+        )
     return json_reply(answer)
 
 
 async def picture(request: web.Request, lane: Lane, graph_id: str) -> web.Response:
     vertex = parameters.text(request, "vertex")
     async with lane.committed() as ownership:
-        held, moment = _find(lane, ownership, graph_id)
+        stored, moment = _find(lane, ownership, graph_id)
         if vertex is not None:
-            _check_vertex(held, vertex)
-        answer = Picture(_details(held, moment), *drawn_part(held.graph, vertex))
+            _check_vertex(stored, vertex)
+        answer = Picture(_details(stored, moment), *drawn_part(stored.graph, vertex))
     return json_reply(answer)
 
 
@@ -66,11 +68,11 @@ class Copies:
         self, request: web.Request, lane: Lane, graph_id: str, colors: bool, edges: bool
     ) -> web.StreamResponse:
         async with lane.committed() as ownership:
-            held, moment = _find(lane, ownership, graph_id)
-            is_large = held.graph.num_vertices + held.graph.num_edges > _LARGE
+            stored, moment = _find(lane, ownership, graph_id)
+            is_large = stored.graph.num_vertices + stored.graph.num_edges > _LARGE
             if is_large and self._large >= _MAX_LARGE_COPIES:
                 raise Unavailable(f"the worker is sending {_MAX_LARGE_COPIES} large graphs already")
-            view = held.graph._view(edges)
+            view = stored.editor.view(colors, edges)
         fields: dict[str, tuple[type, Iterator[object]]] = {}
         if colors:
             fields["colors"] = dict, view.colors()
@@ -83,19 +85,19 @@ class Copies:
             self._large -= is_large
 
 
-def _find(lane: Lane, ownership: Ownership, graph_id: str) -> tuple[Held, Moment]:
+def _find(lane: Lane, ownership: Ownership, graph_id: str) -> tuple[StoredGraph, Moment]:
     position = Position(lane.home, ownership.changes_end)
-    held = ownership.engine.graphs.get(graph_id)
-    if held is None:
+    stored = ownership.engine.graphs.get(graph_id)
+    if stored is None:
         raise Refusal(404, "unknown_graph", f"there is no graph {graph_id!r}", position)
-    return held, Moment(graph_id, held.seq, position, held.graph.options)
+    return stored, Moment(graph_id, stored.seq, position, stored.graph.options)
 
 
-def _check_vertex(held: Held, vertex: str) -> None:
-    if vertex not in held.graph:
+def _check_vertex(stored: StoredGraph, vertex: str) -> None:
+    if vertex not in stored.graph:
         raise Refusal(404, "unknown_vertex", f"the graph has no vertex {vertex!r}")
 
 
-def _details(held: Held, moment: Moment) -> Details:
-    summary = asdict(summary_of(moment.graph, held))
-    return Details(**summary, color_counts=held.graph.color_counts(), position=moment.position)
+def _details(stored: StoredGraph, moment: Moment) -> Details:
+    summary = asdict(summary_of(stored))
+    return Details(**summary, color_counts=stored.graph.color_counts(), position=moment.position)

@@ -40,7 +40,7 @@ async def list_graphs(lanes: Lanes, peers: Peers, request: web.Request) -> web.R
 
 async def _page_of(lane: Lane, after: str, contains: str, limit: int) -> Listing:
     async with lane.committed() as ownership:
-        ids = list(ownership.engine.graphs)
+        ids = ownership.engine.graphs.ids()
     first: list[str] = []
     total = 0
     for start in range(0, len(ids), _IDS_A_TURN):
@@ -49,6 +49,6 @@ async def _page_of(lane: Lane, after: str, contains: str, limit: int) -> Listing
         first = heapq.nsmallest(limit + 1, first + [one for one in matching if one > after])
         await asyncio.sleep(0)
     async with lane.committed() as ownership:
-        held = ownership.engine.graphs
-        graphs = [summary_of(one, held[one]) for one in first[:limit] if one in held]
+        found = map(ownership.engine.graphs.get, first[:limit])
+        graphs = [summary_of(stored) for stored in found if stored]
     return Listing(graphs, total, first[limit - 1] if len(first) > limit else None)

@@ -18,7 +18,6 @@ from aiokafka import TopicPartition
 
 from pipeline.engine.engine import Engine
 from pipeline.engine.output import Output
-from pipeline.engine.shortcut import Shortcut
 from pipeline.kafka.fetch import Fetch
 from pipeline.kafka.outbox import Outbox
 from pipeline.kafka.transactions import Transactions
@@ -57,7 +56,7 @@ class Ownership:
             clock=time.perf_counter,
         )
         for graph_id, (graph, seq) in restored.graphs.items():
-            self.engine.holdings.adopt(graph_id, graph, seq)
+            self.engine.graphs.adopt(graph_id, graph, seq)
         self.log = StateLog(shared.settings, shared.homes, restored)
         self.feeds: dict[TopicPartition, Feed] = {}
         self.changes_end = 0  # all committed changes so far stand before this offset
@@ -67,7 +66,6 @@ class Ownership:
         self._uncommitted = asyncio.Lock()  # held while the graphs are ahead of Kafka
         self._queries = 0  # that wait for it
         self._wake = wake  # the lane's, which input and queries set
-        self._shortcut = Shortcut(self.engine)
         self._progress = restored.progress
         self._state = transactions.partition("state", home)
         self._routed = transactions.partition("routed", home)
@@ -120,7 +118,7 @@ class Ownership:
         elif time.monotonic() - self._committed_at >= _MIRROR_SECONDS:
             await self.mirror_offsets()
         await self._trim_routed()
-        if not self.log.in_round and self.log.outgrew(self.engine.holdings.weight):
+        if not self.log.in_round and self.log.outgrew(self.engine.graphs.weight):
             self.log.start_round(self.engine.graphs)
         if self.log.in_round:
             await self._snapshot()
@@ -161,10 +159,10 @@ class Ownership:
             await self._uncommitted.acquire()
             await self._run_engine()
         await self._linger()
-        output, timestamps = self.engine.take(), self._shortcut.take_times()
+        output = self.engine.take()
         started = time.perf_counter()
         await self._commit(output)
-        self._shared.metrics.count_commit(output, timestamps, time.perf_counter() - started)
+        self._shared.metrics.count_commit(output, time.perf_counter() - started)
         for listener in self._shared.listeners:
             listener(self._home, output)
         self._uncommitted.release()
@@ -200,7 +198,7 @@ class Ownership:
         while waiting := self._waiting():
             for feed, fetch in waiting:
                 forwarded = feed.partition is self._routed
-                fetch.feed(self._shortcut, forwarded, time.monotonic() + _SLICE_SECONDS)
+                self.engine.run(fetch, forwarded, time.monotonic() + _SLICE_SECONDS)
                 feed.advance()
                 feed.request(only_backlog=True)
             if time.monotonic() > deadline:
@@ -240,7 +238,7 @@ class Ownership:
         return positions if positions.items() - self._mirrored.items() else {}
 
     async def _snapshot(self) -> None:
-        values = self.log.continue_round(self._progress, self.engine.holdings.weight)
+        values = self.log.continue_round(self._progress, self.engine.graphs.weight)
         written = await self._transactions.commit({self._state.id: self._unkeyed(values)}, {})
         if self._round_start is None:
             self._round_start = written[self._state.id].start
@@ -258,5 +256,5 @@ class Ownership:
     def _unkeyed(self, values: list[bytes]) -> Outbox:
         outbox = Outbox(self._settings.max_record_bytes)
         for value in values:
-            outbox.add(None, value, [])
+            outbox.add(None, value)
         return outbox

@@ -20,10 +20,10 @@ from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
 from coloring import Graph
-from coloring.counters import OPS, OUTCOMES, Totals
+from coloring.editor import OUTCOMES, Totals
 from pipeline.engine.build_info import MODE, VERSION
+from pipeline.engine.graph_store import GraphStore
 from pipeline.engine.output import Output
-from pipeline.engine.roster import Held
 from pipeline.records.events import REASONS
 from pipeline.settings import Settings
 
@@ -36,7 +36,7 @@ class HomeGauges(NamedTuple):
     """What one lane holds at the moment of a scrape."""
 
     home: int
-    graphs: Mapping[str, Held]
+    graphs: GraphStore
     state_bytes: int
     lags: Mapping[tuple[str, int], int]  # by topic and partition
 
@@ -107,20 +107,19 @@ class Metrics:
         # A series that starts at its first increase would hide that increase from rate().
         for reason in REASONS:
             self._rejects.labels(reason)
-        zeros = {(op, outcome): 0 for op in OPS[:2] for outcome in OUTCOMES}
+        zeros = {(op, outcome): 0 for op in ("insert", "delete") for outcome in OUTCOMES}
         self._count_updates(settings.algorithm, Totals(zeros, 0, 0, {}, []))
 
     def watch(self, homes: Callable[[], Iterable[HomeGauges]], ready: Callable[[], bool]) -> None:
         self.registry.register(_Gauges(homes, ready, self._max_graph_series))
 
-    def count_commit(self, output: Output, timestamps: Mapping[int, int], seconds: float) -> None:
-        """`timestamps` counts the applied records by their time in milliseconds."""
-        now = time.time()
+    def count_commit(self, output: Output, seconds: float) -> None:
+        now, timestamps = time.time(), output.timestamps()
         self._latency.observe(
             (max(0, now - ms / 1000), count) for ms, count in timestamps.items() if ms >= 0
         )
         self._commits.observe([(seconds, 1)])
-        for algorithm, totals in output.counters.items():
+        for algorithm, totals in output.totals.items():
             self._count_updates(algorithm, totals)
         for reason, count in output.reject_reasons.items():
             self._rejects.labels(reason).inc(count)
@@ -158,7 +157,7 @@ class _Gauges(Collector):
 
     def collect(self) -> Iterator[Metric]:
         homes = list(self._homes())
-        graphs = {name: held.graph for home in homes for name, held in home.graphs.items()}
+        graphs = {stored.id: stored.graph for home in homes for stored in home.graphs}
         yield _gauge("ready", "1 when in the group with every lane recovered.", self._ready())
         yield from self._of_homes(homes)
         yield _gauge("graphs", "Graphs held.", len(graphs))

@@ -12,7 +12,7 @@ import uvloop
 from aiokafka import AIOKafkaClient, errors
 
 from pipeline.engine.build_info import MODE, VERSION
-from pipeline.engine.engine import check_defaults
+from pipeline.engine.engine import default_graph
 from pipeline.errors import BrokerError, SettingsError
 from pipeline.kafka import responses
 from pipeline.kafka.connection import aiokafka_options, check_broker
@@ -33,7 +33,7 @@ def run_worker(settings: Settings) -> None:
     The process must exit afterwards. Faust's threads are left running, because stopping them
     blocks for as long as Kafka is out of reach.
     """
-    check_defaults(settings)
+    default_graph(settings)
     server = Server(settings)
     check_broker(settings)
     ensure_topics(settings)

@@ -103,7 +103,7 @@ class RuleMachine(GraphMachine):
         assert (
             counts(self.quiet) == counts(self.checked.undisturbed) == (stored, visible + expected)
         )
-        self.quiet._check()
+        self.quiet._editor.check()
         assert self.checked.told == self.quiet.colors() == self.rule.colors
         assert nx.is_bipartite(self.checked.oracle)
 
@@ -133,7 +133,7 @@ def test_every_short_sequence(algorithm, vertices, length):
             rule, expected = rule_after[updates[: done - 1]].after(update)
             assert outcome == expected or {type(outcome), type(expected)} == {tuple, int}, updates
             assert told == graph.colors() == rule.colors, updates
-            graph._check()
+            graph._editor.check()
             if restored is None:
                 rule_after[updates[:done]] = rule
             else:
@@ -155,21 +155,21 @@ def test_a_restored_graph_goes_on_word_for_word(algorithm, emit_changes):
     updates = list(random_graph(200, 260 if churn else 600, churn=churn, seed=3))
     undisturbed, graph = (shrunk(algorithm, emit_changes=emit_changes) for _ in range(2))
     rule, log, refused = Rule(algorithm), [], 0
-    graph._record()
+    graph._editor.start_journal()
     for step, update in enumerate(updates):
         result = graph.apply([update])
         assert result == undisturbed.apply([update])
         assert bool(result.rejected) == (rule.do(*update) == "odd_cycle")
         refused += len(result.rejected)
-        log += filter(None, [graph._take_effects()])
+        log += filter(None, [graph._editor.take_effects()])
         if step % 150 == 149:
-            log = list(graph._snapshot(50))
+            log = list(graph._editor.snapshot(50))
         if step % 70 == 69:
             graph = shrunk(algorithm, emit_changes=emit_changes)
-            graph._record()
+            graph._editor.start_journal()
             for effects in log:
-                graph._replay(effects)
-            graph._check()
+                graph._editor.replay(effects)
+            graph._editor.check()
             assert graph.colors() == rule.colors
     assert refused > 20
     assert stored_form(graph) == stored_form(undisturbed)
@@ -185,7 +185,7 @@ def test_churn_at_real_thresholds(shape):
             update = "insert" if rng.random() < share else "delete", *edge
             attempt(graph, update)
             rule.do(*update)
-        graph._check()
+        graph._editor.check()
         assert graph.colors() == rule.colors
     assert graph._editor.algorithm.components.promotions > 0
 
@@ -237,14 +237,14 @@ def test_there_are_no_pins_and_no_search(algorithm):
 def test_a_damaged_stream_raises_or_gives_a_graph_that_can_be_used(algorithm):
     rng = random.Random(1)
     graph = Graph(algorithm)
-    graph._record()
+    graph._editor.start_journal()
     graph.apply(random_graph(8, 9, churn=5))
     raised = 0
-    for ops, vertices in [graph._take_effects(), *stored_form(graph)] * 200:
+    for ops, vertices in [graph._editor.take_effects(), *stored_form(graph)] * 200:
         damaged, copied = bytearray(ops), Graph(algorithm)
         damaged[rng.randrange(len(ops))] = rng.randrange(12)
         try:
-            copied._replay((bytes(damaged), vertices))
+            copied._editor.replay((bytes(damaged), vertices))
         except ValueError as error:
             assert "damaged effects" in str(error)
             raised += 1
@@ -302,7 +302,7 @@ def test_log_stays_within_its_colors_at_every_size(seed):
     for _, u, v in random_graph(400, 1500, bipartite=True, seed=seed):
         graph.insert(u, v)
         assert max(graph.color_counts()) <= 1 + math.log2(len(graph))
-    graph._check()
+    graph._editor.check()
 
 
 # The faults of the paper's pseudo-code.
@@ -351,7 +351,7 @@ def test_links_and_cuts_move_roots_and_no_color(emit_changes):
             # The first delete finds a replacement, the second splits, and the insert links.
             for update in ("delete", *first), ("delete", *second[::-1]), ("insert", *first):
                 assert attempt(graph, update) == ()
-                graph._check()  # compares the remembered colors with those of the trees
+                graph._editor.check()  # compares the remembered colors with those of the trees
                 assert (graph.colors(), counts(graph)) == before
 
 

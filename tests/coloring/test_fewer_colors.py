@@ -111,7 +111,7 @@ def test_a_restored_graph_continues_exactly(algorithm):
     rng = random.Random(2)
     vertices, steps = (110, 24_000) if COMPILED else (25, 1200)
     undisturbed, restored = Graph(algorithm, budget=40), Graph(algorithm, budget=40)
-    restored._record()
+    restored._editor.start_journal()
     log, longest = [], 0
     for step in range(steps):
         u, v = rng.sample(range(vertices), 2)
@@ -124,12 +124,12 @@ def test_a_restored_graph_continues_exactly(algorithm):
         assert attempt(restored, update) == outcome
         longest = max(longest, 0 if isinstance(outcome, str) else len(outcome))
         if step % (steps // 12) == 0:
-            log += filter(None, [restored._take_effects()])
-            log = list(restored._snapshot(100)) if rng.random() < 0.5 else log
+            log += filter(None, [restored._editor.take_effects()])
+            log = list(restored._editor.snapshot(100)) if rng.random() < 0.5 else log
             restored = Graph(algorithm, budget=40)
             for effects in log:
-                restored._replay(effects)
-            restored._record()
+                restored._editor.replay(effects)
+            restored._editor.start_journal()
     assert longest > 5
     assert stored_form(restored) == stored_form(undisturbed)
     assert is_proper(restored)
@@ -194,10 +194,10 @@ def test_compact_retires_the_colors_that_deletes_left(algorithm):
 
 def test_compact_that_saves_nothing_changes_nothing():
     graph = built(nx.mycielski_graph(4).edges, budget=100)
-    graph._record()
+    graph._editor.start_journal()
     assert graph.num_colors == 4
     assert graph.compact(budget=500) == ()
-    assert graph._take_effects() is None
+    assert graph._editor.take_effects() is None
 
 
 @compiled_only
@@ -259,7 +259,7 @@ def test_a_pin_needs_a_real_color(color):
 def test_limits_cap_both_budgets():
     edges = shuffled(nx.gnp_random_graph(30, 0.5, seed=1))
     capped = Graph(budget=1000)
-    capped._set_limits(max_budget=4, max_compact_budget=0)
+    capped._editor.set_limits(10**6, 10**6, budget=4, compact_budget=0)
     capped.insert_edges(edges)
     modest = built(edges, budget=4)
     assert capped.colors() == modest.colors()
@@ -279,8 +279,8 @@ def test_a_long_search_lets_other_threads_run_and_survives_an_interrupt():
     *edges, last = itertools.combinations(range(12), 2)
     graph = built(edges)
     hopeless = Graph(budget=2**31 - 2)
-    for effects in graph._snapshot(1000):
-        hopeless._replay(effects)
+    for effects in graph._editor.snapshot(1000):
+        hopeless._editor.replay(effects)
 
     def interrupt():
         time.sleep(0.05)  # waking up needs the GIL
@@ -294,4 +294,4 @@ def test_a_long_search_lets_other_threads_run_and_survives_an_interrupt():
     finally:
         signal.signal(signal.SIGINT, previous)
     assert stored_form(hopeless) == stored_form(graph)
-    hopeless._check()
+    hopeless._editor.check()

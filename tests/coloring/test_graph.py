@@ -78,10 +78,10 @@ def test_the_graph_may_change_while_it_is_iterated():
 def test_repeats_and_absences_do_nothing():
     graph = Graph()
     graph.insert(1, 2)
-    graph._record()
+    graph._editor.start_journal()
     updates = [("insert", 2, 1), ("delete", 1, 3), ("delete", 1, 1), ("add_vertex", 1)]
     assert graph.apply([*updates, ("remove_vertex", 3), ("unpin", 1), ("unpin", 3)]) == ((), ())
-    assert graph._take_effects() is None
+    assert graph._editor.take_effects() is None
 
 
 def test_a_vertex_comes_back_as_it_went_in():
@@ -195,7 +195,7 @@ def test_without_emit_changes_nothing_is_listed_but_all_is_counted():
 
 def test_limits_refuse_and_change_nothing():
     graph = Graph()
-    graph._set_limits(3, 2, 0, 0)
+    graph._editor.set_limits(3, 2, 0, 0)
     graph.insert(1, 2)
     assert attempt(graph, ("insert", 3, 4)) == "limit"
     assert list(graph) == [1, 2]

@@ -103,7 +103,7 @@ def test_every_short_sequence(vertices, length, lower_on_delete):
             if done < length:
                 rule_after[updates[:done]] = rule
                 for graph in graphs:
-                    graph._check()
+                    graph._editor.check()
 
 
 @both
@@ -121,7 +121,7 @@ def test_dense_churn_at_real_thresholds(algorithm, lower_on_delete):
             rule.do(*update)
         assert told == rule.colors
         most_colors = max(most_colors, graph.num_colors)
-        graph._check()
+        graph._editor.check()
     assert most_colors > vertices // 3
 
 
@@ -130,7 +130,7 @@ def test_counts_grow_when_every_covered_color_is_taken(algorithm):
     graph = shrunk(algorithm)
     graph.apply([("insert", u, v) for v in range(40) for u in range(v)])
     assert sorted(graph.colors().values()) == list(range(1, 41))
-    graph._check()
+    graph._editor.check()
 
 
 def test_high_vertices_stay_few_as_the_threshold_rises():
@@ -145,7 +145,7 @@ def test_high_vertices_stay_few_as_the_threshold_rises():
     expected = [v for v, degree in enumerate(degrees) if 2 * degree >= general.threshold]
     assert general.high_vertices() == expected
     assert len(expected) < 60
-    graph._check()
+    graph._editor.check()
 
 
 @both
@@ -188,7 +188,7 @@ def test_a_vertex_that_turns_high_counts_the_new_neighbor_once():
     graph.apply(inserts(*[("hub", leaf) for leaf in range(31)]))
     graph.insert("hub", 31)
     assert graph._editor.algorithm.high_vertices() == [0]
-    graph._check()  # recounts the neighbors' colors
+    graph._editor.check()  # recounts the neighbors' colors
 
 
 def test_a_vertex_turns_high_although_no_degree_equals_the_root_of_2m():
@@ -208,7 +208,7 @@ def test_delete_takes_a_vertex_off_the_high_list_with_its_counts():
     assert graph._editor.algorithm.high_vertices() == []
     graph.apply(inserts(*edges))
     assert graph._editor.algorithm.high_vertices() == [0]
-    graph._check()
+    graph._editor.check()
 
 
 def test_sparse_gets_back_the_colors_of_its_out_neighbors():

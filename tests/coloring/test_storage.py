@@ -14,21 +14,21 @@ from tests.support.checked_graph import COMPILED, attempt, stored_form
 def replayed(*pieces, algorithm="general"):
     graph = Graph(algorithm)
     for piece in pieces:
-        graph._replay(piece)
+        graph._editor.replay(piece)
     return graph
 
 
 def test_the_format_is_fixed():
     """These bytes follow the table in storage/journal.py. Stored logs hold them for good."""
     graph = Graph()
-    graph._record()
+    graph._editor.start_journal()
     graph.apply([("insert", "a", "b"), ("insert", "b", "c"), ("pin", "c", 300), ("pin", "b", 2)])
     graph.apply([("unpin", "b"), ("delete", "a", "b"), ("remove_vertex", "a")])
     journal = [1, 0, 1, 1, 1, 1, 5, 1, 2, 3, 0, 1, 1, 2, 1, 3, 1, 2, 5, 2, 0xAC, 2, 7, 2, 7, 1]
     journal = bytes([*journal, 8, 1, 4, 0, 1, 2, 0]), ["a", "b", "c"]
     snapshot = bytes([11, 1, 1, 2, 1, 2, 0xAC, 2, 7, 2, 10, 2, 1, 1, 9, 2]), ["b", "c"]
-    assert graph._take_effects() == journal
-    assert graph._take_effects() is None
+    assert graph._editor.take_effects() == journal
+    assert graph._editor.take_effects() is None
     for piece in (journal, snapshot):
         restored = replayed(piece)
         assert stored_form(restored) == [snapshot]
@@ -38,12 +38,12 @@ def test_the_format_is_fixed():
 
 def test_a_replay_takes_the_colors_as_told_and_is_not_counted():
     graph = Graph()
-    graph._counters = Counters()
-    graph._set_limits(1, 0, 0, 0)
-    graph._replay((bytes([1, 0, 9, 1, 1, 4, 3, 0, 1]), ["a", "b"]))
+    graph._editor.counters = Counters()
+    graph._editor.set_limits(1, 0, 0, 0)
+    graph._editor.replay((bytes([1, 0, 9, 1, 1, 4, 3, 0, 1]), ["a", "b"]))
     assert graph.colors() == {"a": 9, "b": 4}
     assert graph.stored_recolorings == 0
-    assert graph._counters.drain().updates == {}
+    assert graph._editor.counters.drain().updates == {}
     assert graph.apply([]).changes == ()
 
 
@@ -53,7 +53,7 @@ def test_pieces_are_bounded_even_for_a_hub(chunk_ops):
     graph.apply([("pin", leaf, 2) for leaf in range(300)])
     graph.insert_edges((leaf, "hub") for leaf in range(300))
     graph.apply([("remove_vertex", leaf) for leaf in range(0, 300, 3)])
-    pieces = list(graph._snapshot(chunk_ops))
+    pieces = list(graph._editor.snapshot(chunk_ops))
     assert all(len(ops) <= 16 * chunk_ops and len(ids) <= chunk_ops for ops, ids in pieces)
     assert stored_form(replayed(*pieces)) == stored_form(graph)
 
@@ -93,13 +93,13 @@ def test_damage_is_named(ops, vertices, problem):
 def test_random_damage_raises_value_error_or_leaves_sound_structures(algorithm):
     rng = random.Random(1)
     graph = Graph(algorithm)
-    graph._record()
+    graph._editor.start_journal()
     for _ in range(40):
         u, v = rng.sample(range(9), 2)
         attempt(
             graph, rng.choice([*[("insert", u, v)] * 4, ("delete", u, v), ("remove_vertex", u)])
         )
-    pieces = [graph._take_effects(), *stored_form(graph)]
+    pieces = [graph._editor.take_effects(), *stored_form(graph)]
     refused = 0
     for _ in range(1500 if COMPILED else 150):
         ops, vertices = rng.choice(pieces)
@@ -109,7 +109,7 @@ def test_random_damage_raises_value_error_or_leaves_sound_structures(algorithm):
         with contextlib.suppress(ValueError):
             restored = replayed((damaged, vertices), algorithm=algorithm)
             refused -= 1
-            restored._editor.ids.check()
+            restored._editor.vertices.check()
             restored._editor.algorithm.adjacency.check()
             restored.insert_edges(itertools.combinations(range(4), 2))
     assert refused > 50
@@ -120,7 +120,7 @@ def test_a_view_is_frozen(algorithm):
     graph = Graph(algorithm)
     graph.insert_edges([("a", "b"), ("c", "d")])
     colors = graph.colors()
-    view, colors_only = graph._view(), graph._view(edges=False)
+    view, colors_only = graph._editor.view(True, True), graph._editor.view(True, False)
     graph.apply([("insert", "a", "c"), ("remove_vertex", "b"), ("insert", "x", "y")])
     assert dict(view.colors()) == dict(colors_only.colors()) == colors
     assert list(view.edges()) == [("a", "b"), ("c", "d")]
@@ -128,9 +128,9 @@ def test_a_view_is_frozen(algorithm):
         next(colors_only.edges())
 
 
-def test_a_counters_counts_the_updates_of_all_its_graphs():
+def test_counters_count_the_updates_of_all_their_graphs():
     counters, first, second = Counters(), Graph(), Graph()
-    first._counters = second._counters = counters
+    first._editor.counters = second._editor.counters = counters
     first.insert_edges([("hub", leaf) for leaf in range(4)])
     first.pin("hub", 2)
     attempt(second, ("insert", 1, 1))
@@ -152,9 +152,9 @@ def test_a_counters_counts_the_updates_of_all_its_graphs():
     assert counters.drain() == ({}, 0, 0, {}, [])
 
 
-def test_a_counters_times_the_first_update_and_every_251st():
+def test_counters_time_the_first_update_and_every_251st():
     graph = Graph()
-    graph._counters = Counters(clock=lambda: graph.num_vertices**2)
+    graph._editor.counters = Counters(clock=lambda: graph.num_vertices**2)
     graph.add_vertex(0)
     graph.apply([("add_vertex", vertex) for vertex in range(1, 600)])
-    assert graph._counters.drain().seconds == [(n + 1) ** 2 - n**2 for n in (0, 251, 502)]
+    assert graph._editor.counters.drain().seconds == [(n + 1) ** 2 - n**2 for n in (0, 251, 502)]

@@ -92,7 +92,7 @@ def test_a_worst_case_is_a_valid_stream(algorithm, vertices):
     assert set(oracle) <= set(range(vertices))
     assert len(oracle) > 0.8 * vertices
     assert all(graph.color(u) != graph.color(v) for u, v in oracle.edges)
-    graph._check()
+    graph._editor.check()
 
 
 def test_general_must_scan_almost_the_root_of_2m_neighbors_at_each_conflict():

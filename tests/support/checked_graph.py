@@ -38,7 +38,7 @@ def follow(told, changes):
 
 
 def stored_form(graph):
-    return list(graph._snapshot(1 << 20))
+    return list(graph._editor.snapshot(1 << 20))
 
 
 class CheckedGraph:
@@ -55,13 +55,13 @@ class CheckedGraph:
         self.pins = {}
         self.max_degree = 0
         self.log = []
-        self.graph._record()
+        self.graph._editor.start_journal()
 
     def do(self, *update):
         """Returns the changes, or the reason of a refusal, which the caller must judge."""
         outcome = attempt(self.graph, update)
         assert outcome == attempt(self.undisturbed, update)
-        effects = self.graph._take_effects()
+        effects = self.graph._editor.take_effects()
         if isinstance(outcome, str):
             assert effects is None
         else:
@@ -73,15 +73,15 @@ class CheckedGraph:
 
     def snapshot(self, chunk_ops=3):
         """Start the log afresh."""
-        self.log = list(self.graph._snapshot(chunk_ops))
+        self.log = list(self.graph._editor.snapshot(chunk_ops))
 
     def restore(self):
         """Go on with a graph rebuilt from the log: the last snapshot and the effects since."""
         self.graph = shrunk(self.graph.algorithm, **self.graph.options)
-        self.graph._record()
+        self.graph._editor.start_journal()
         for effects in self.log:
-            self.graph._replay(effects)
-        assert self.graph._take_effects() is None
+            self.graph._editor.replay(effects)
+        assert self.graph._editor.take_effects() is None
         assert stored_form(self.graph) == stored_form(self.undisturbed)
         self.check()
 
@@ -105,7 +105,7 @@ class CheckedGraph:
 
     def check(self):
         graph, oracle, told = self.graph, self.oracle, self.told
-        graph._check()
+        graph._editor.check()
         assert graph.colors() == told
         assert set(told) == set(oracle)
         assert all(told[u] != told[v] for u, v in oracle.edges)

@@ -6,10 +6,12 @@ from aiokafka.record.memory_records import MemoryRecords
 
 from pipeline.engine.engine import Engine
 from pipeline.kafka.batch_builder import Batch
+from pipeline.kafka.fetch import Fetch
 from pipeline.settings import Settings
 from pipeline.state.format import Progress
 from pipeline.state.log import StateLog
 from pipeline.state.restorer import Restorer
+from tests.support.batches import record_batch
 
 
 def restore(log):
@@ -35,7 +37,7 @@ class Driver:
         self.offset = restored.progress.edges.get(0, 0)
         self.engine = Engine(self.settings)
         for graph_id, (graph, seq) in restored.graphs.items():
-            self.engine.holdings.adopt(graph_id, graph, seq)
+            self.engine.graphs.adopt(graph_id, graph, seq)
         self.state = StateLog(self.settings, 1, restored)
         self._round_start = None
 
@@ -53,7 +55,7 @@ class Driver:
         rejects = [json.loads(value) for _, value in output.rejects]
         self.changes += changes
         self.rejects += rejects
-        if self.state.in_round or self.state.outgrew(self.engine.holdings.weight):
+        if self.state.in_round or self.state.outgrew(self.engine.graphs.weight):
             self.snapshot()
         return changes, rejects
 
@@ -62,14 +64,14 @@ class Driver:
         if not self.state.in_round:
             self.state.start_round(self.engine.graphs)
             self._round_start = self._end
-        self._append(self.state.continue_round(self._progress, self.engine.holdings.weight))
+        self._append(self.state.continue_round(self._progress, self.engine.graphs.weight))
         if trim and not self.state.in_round:
             self.log = {at: value for at, value in self.log.items() if at >= self._round_start}
 
     def contents(self):
         return {
-            graph_id: (held.seq, dict(held.graph.colors()), set(map(frozenset, held.graph.edges())))
-            for graph_id, held in self.engine.graphs.items()
+            one.id: (one.seq, one.graph.colors(), set(map(frozenset, one.graph.edges())))
+            for one in self.engine.graphs
         }
 
     @property
@@ -102,6 +104,13 @@ def drop(graph="g"):
 
 def batch(updates, graph="g"):
     return {"graph": graph, "updates": [list(update) for update in updates]}
+
+
+def run(engine, records, partition=0, offset=0, until=float("inf"), forwarded=False):
+    """Put records, each a key, a value and headers, through the engine as one fetch."""
+    fetch = Fetch("edges", partition, offset, record_batch(offset, records), [])
+    while fetch.position < fetch.end:
+        engine.run(fetch, forwarded, until)
 
 
 def sent(outbox):

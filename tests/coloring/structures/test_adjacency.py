@@ -17,7 +17,7 @@ def test_matches_sets_while_blocks_grow_and_shrink(list_bits):
     for share in (0.9, 0.0, 0.6, 0.02):
         for step in range(2500):
             v, w = rng.randrange(3), rng.choice(universe)
-            assert adjacency.has_arc(v, w) == (w in twin[v])
+            assert adjacency.has_edge(v, w) == (w in twin[v])
             if rng.random() < share:
                 if w not in twin[v]:
                     adjacency.add_arc(v, w)

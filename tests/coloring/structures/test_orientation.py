@@ -35,7 +35,7 @@ class Twin:
     def check(self):
         self.orientation.check()
         assert self.orientation.out.num_arcs == len(self.arcs)
-        assert all(self.orientation.out.has_arc(*arc) for arc in self.arcs)
+        assert all(self.orientation.out.has_edge(*arc) for arc in self.arcs)
 
 
 @pytest.mark.parametrize("seed", range(4))

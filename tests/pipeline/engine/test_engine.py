@@ -1,12 +1,13 @@
 import json
+import struct
 
 import pytest
 
-from pipeline.engine.engine import Engine, check_defaults
+from pipeline.engine.engine import Engine, default_graph
 from pipeline.errors import SettingsError
-from pipeline.kafka.partitioner import SOURCE
 from pipeline.settings import Settings
-from tests.support.driver import Driver, batch, create, delete, drop, insert, sent
+from tests.support.driver import Driver, batch, create, delete, drop, insert, run, sent
+from tests.support.random_records import LIMITS, random_records
 
 
 def colors(record):
@@ -15,7 +16,8 @@ def colors(record):
 
 def test_a_change_record_is_exactly_the_documented_json():
     engine = Engine(Settings())
-    engine.process(b"city", b'{"op":"insert","u":"a","v":"b"}', 2, 41, trace=b"00-trace")
+    value = b'{"op":"insert","u":"a","v":"b"}'
+    run(engine, [(b"city", value, [("traceparent", b"00-trace")])], 2, 41)
     assert sent(engine.take().changes) == [
         (
             b"city",
@@ -101,7 +103,7 @@ def test_a_bad_record_is_one_reject_and_its_neighbors_are_applied(record, reason
     assert [(r["reason"], r["source"]["offset"]) for r in rejects] == [(reason, 1)]
     assert cause in rejects[0]["message"]
     assert len(rejects[0]["record"]) <= 1025
-    assert list(driver.engine.graphs) == ["other"]
+    assert driver.engine.graphs.ids() == ["other"]
 
 
 def test_brackets_in_strings_are_not_nesting():
@@ -167,7 +169,7 @@ def test_the_limits_on_graphs_and_edges_refuse_only_what_is_past_them():
         insert(1, 2, "c"),
     )
     assert [(r["reason"], r["source"]["offset"]) for r in rejects] == [("limit", 1), ("limit", 3)]
-    assert sorted(driver.engine.graphs) == ["a", "c"]
+    assert sorted(driver.engine.graphs.ids()) == ["a", "c"]
 
 
 def test_a_record_away_from_home_is_forwarded_with_its_source():
@@ -175,18 +177,45 @@ def test_a_record_away_from_home_is_forwarded_with_its_source():
     outputs = []
     for home in range(4):
         engine = Engine(Settings(), home=home, homes=4)
-        engine.process(None, value, home, 41, 1000)
+        run(engine, [(None, value, [])], home, 41)
         outputs.append(engine.take())
     (home,) = (home for home, output in enumerate(outputs) if output.rejects)
     for away in set(range(4)) - {home}:
-        source = ("source", SOURCE.pack(away, 41, 1000))
+        source = ("source", struct.pack(">iqq", away, 41, 10**6 - 41))
         assert list(outputs[away].forwards) == [home]
         assert sent(outputs[away].forwards[home]) == [(b"city", value, [source])]
 
 
+@pytest.mark.parametrize("forwarded", [False, True])
+def test_only_a_forwarded_record_takes_its_source_from_a_header(forwarded):
+    engine, source = Engine(Settings()), struct.pack(">iqq", 7, 2**40, -1)
+    run(engine, [(b"g", b"", [("source", source)])], 1, 5, forwarded=forwarded)
+    output = engine.take()
+    ((_, reject),) = output.rejects
+    found = (*json.loads(reject)["source"].values(), *output.timestamps())
+    assert found == ((7, 2**40, -1) if forwarded else (1, 5, 10**6 - 5))
+
+
+@pytest.mark.parametrize("homes", [1, 2])
+def test_records_in_pages_give_what_they_give_one_by_one(homes):
+    graphs = [f"{stem}{number}" for stem in ("g", "a long id") for number in range(300)]
+    records = [(key, value, []) for key, value, _ in random_records(homes, 4000, graphs)]
+    paged, single = (Engine(Settings(**LIMITS), homes=homes) for _ in range(2))
+    run(paged, records)
+    for offset, (key, value, _) in enumerate(records):
+        single.process(key, value, 0, offset)
+    ours, theirs = paged.take(), single.take()
+    assert (list(ours.changes), list(ours.rejects)) == (list(theirs.changes), list(theirs.rejects))
+    assert (ours.pieces, ours.dropped, ours.totals) == (
+        theirs.pieces,
+        theirs.dropped,
+        theirs.totals,
+    )
+
+
 def test_bad_defaults_are_named_at_start():
     with pytest.raises(SettingsError, match="fastest"):
-        check_defaults(Settings(algorithm="fastest"))
+        default_graph(Settings(algorithm="fastest"))
 
 
 def test_a_record_may_compact_once():

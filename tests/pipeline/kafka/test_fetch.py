@@ -4,21 +4,17 @@ import json
 import struct
 
 import pytest
-from aiokafka.record.default_records import DefaultRecordBatchBuilder
 from crc32c import crc32c
 
 from pipeline.engine.engine import Engine
-from pipeline.engine.shortcut import Shortcut
 from pipeline.kafka.fetch import CorruptBatch, Fetch
 from pipeline.settings import Settings
+from tests.support.batches import record_batch
 from tests.support.driver import sent
 
 
 def build(offset, values, codec=0, producer=-1, headers=()):
-    builder = DefaultRecordBatchBuilder(2, codec, producer >= 0, producer, 0, 0, 2**20)
-    for delta, value in enumerate(values):
-        builder.append(delta, 1000 - delta, b"key", value, list(headers))
-    return struct.pack(">q", offset) + bytes(builder.build())[8:]
+    return record_batch(offset, [(b"key", value, headers) for value in values], codec, producer)
 
 
 def resealed(batch):
@@ -36,7 +32,7 @@ def test_every_codec_is_read_from_the_asked_offset(codec):
     values = [b"skipped", None, b"", b"x" * 300]
     fetch = Fetch("t", 0, 11, build(10, values, codec), [])
     assert list(fetch.values()) == list(zip((11, 12, 13), values[1:], strict=True))
-    assert fetch.position == fetch.end == 14
+    assert fetch.end == 14
 
 
 def test_aborted_records_and_markers_are_skipped():
@@ -51,7 +47,7 @@ def test_aborted_records_and_markers_are_skipped():
     ]
     fetch = Fetch("t", 0, 0, b"".join(log), [(7, 0)])
     assert list(fetch.values()) == [(1, b"committed"), (2, b"plain"), (4, b"retried")]
-    assert fetch.position == 7
+    assert fetch.end == 7
 
 
 def test_a_batch_cut_short_is_left_for_the_next_fetch():
@@ -69,14 +65,14 @@ def test_a_damaged_batch_is_reported_after_the_good_ones():
 def test_a_header_whose_name_is_not_utf8_does_no_harm():
     batch = build(0, [b"a", b"b"], headers=[("name", None), ("traceparent", b"00-1")])
     engine = Engine(Settings())
-    shortcut = Shortcut(engine)
     fetch = Fetch("t", 3, 0, resealed(batch.replace(b"name", b"\xff\xff\xff\xff")), [])
-    fetch.feed(shortcut, False, float("inf"))
+    engine.run(fetch, False, float("inf"))
+    output = engine.take()
     assert [
         (key, json.loads(value)["source"], json.loads(value)["record"], headers)
-        for key, value, headers in sent(engine.take().rejects)
+        for key, value, headers in sent(output.rejects)
     ] == [
         (b"key", {"partition": 3, "offset": offset}, text, [("traceparent", b"00-1")])
         for offset, text in enumerate("ab")
     ]
-    assert shortcut.take_times() == {1000: 1, 999: 1}
+    assert output.timestamps() == {1_000_000: 1, 999_999: 1}

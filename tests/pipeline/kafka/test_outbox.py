@@ -5,12 +5,11 @@ from hypothesis import strategies as st
 from pipeline.kafka.batch_builder import Batch
 from pipeline.kafka.outbox import Outbox
 
-headers = st.lists(st.tuples(st.text(), st.binary(max_size=200)), max_size=2)
-records = st.lists(st.tuples(st.none() | st.binary(), st.binary(max_size=300), headers))
+records = st.lists(st.tuples(st.none() | st.binary(), st.binary(max_size=300)))
 
 
 @given(records, st.sampled_from([1, 500, 10**6]))
-@example([(b"k" * n, b"\0" * n * n, []) for n in range(140)], 10**6)
+@example([(b"k" * n, b"\0" * n * n) for n in range(140)], 10**6)
 def test_aiokafka_reads_back_what_was_added(added, max_bytes):
     outbox, read = Outbox(max_bytes), []
     for record in added:
@@ -26,6 +25,6 @@ def test_aiokafka_reads_back_what_was_added(added, max_bytes):
         assert (parsed.producer_id, parsed.producer_epoch, parsed.base_sequence) == (5, 6, 7)
         found = list(parsed)
         assert [(r.offset, r.timestamp) for r in found] == [(n, 1234) for n in range(count)]
-        read += [(r.key, r.value, r.headers) for r in found]
+        read += [(r.key, r.value) for r in found]
     assert read == added
-    assert (len(outbox), list(outbox)) == (len(added), [record[:2] for record in added])
+    assert (len(outbox), list(outbox)) == (len(added), added)

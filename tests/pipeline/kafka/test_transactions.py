@@ -14,7 +14,7 @@ from tests.support.topics import read_messages
 def test_a_producer_fenced_while_its_transaction_waits_says_so(settings, with_offsets, caplog):
     ensure_topics(settings)
     state, outbox = TopicPartition(settings.topic("state"), 0), Outbox(1000)
-    outbox.add(None, b"stale", [])
+    outbox.add(None, b"stale")
     offsets = {TopicPartition(settings.topic("edges"), 0): 1} if with_offsets else {}
 
     async def commit_after_a_takeover():

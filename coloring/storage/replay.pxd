@@ -1,9 +1,8 @@
 cimport cython
 
-from coloring.editor cimport Editor
+from coloring.graph_state cimport GraphState
 from coloring.storage.journal cimport (
-    ADD, FLIP, LINK, MAX_DEGREE, NEIGHBORS, PIN, REMOVE, SET_COLOR, SKIP, UNLINK, UNPIN, Journal,
-    decode,
+    ADD, FLIP, LINK, MAX_DEGREE, NEIGHBORS, PIN, REMOVE, SET_COLOR, SKIP, UNLINK, UNPIN, decode,
 )
 from coloring.native.ints cimport Ints
 from coloring.native.machine cimport prefetch
@@ -11,7 +10,7 @@ from coloring.native.machine cimport prefetch
 
 @cython.final
 cdef class Replay:
-    cdef Editor editor
+    cdef GraphState state
     cdef Ints words
     cdef list vertices
     cdef Py_ssize_t at, added
@@ -24,6 +23,3 @@ cdef class Replay:
     cdef void _set_color(self, int v)
     cdef void _link(self, int u, int v)
     cdef void _require(self, bint condition, str problem)
-
-
-cdef void _list_lower_neighbors(Editor editor, int v, Ints out)

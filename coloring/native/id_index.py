@@ -1,0 +1,161 @@
+"""The mapping between users' ids and the dense numbers that everything else works on."""
+
+from __future__ import annotations
+
+from heapq import heappop, heappush
+from typing import Any
+
+import cython
+
+from coloring.native.ints import Ints
+
+if not cython.compiled:
+    from coloring.native.machine import fill, fold, get_long, is_int, prefetch, put_long, scatter
+    from coloring.native.probing import close_gap
+    from coloring.native.text import spells, text_key
+
+UNUSED = object()
+MAX_IDS = 1 << 29
+# For `text_key`. Random in each process, as hashes are, so that nobody can choose ids that collide.
+SALT = hash("salt")
+
+# A slot is three ints: two for the key, and the entry. That is -1 in an empty slot. Otherwise it is
+# twice the number, plus 1 if the id is an int that the key gives away, which spares reading it.
+ENTRY = cython.declare(cython.const[cython.Py_ssize_t], 2)
+SLOT = cython.declare(cython.const[cython.Py_ssize_t], 3)
+
+
+class IdIndex:
+    """Numbers hashable ids from 0. Ids are one when a dict would take them for one key.
+
+    A new id gets the lowest free number, so numbers follow from the order of events alone. A
+    look-up is O(1) expected. This is not a dict because a batch must know where a look-up will
+    land, to fetch that memory early.
+
+    An index `by_text` holds only strings, and also finds them while they are UTF-8 in a buffer.
+
+    >>> index = IdIndex()
+    >>> index.add(1, index.next_number())
+    >>> index.find(1.0), index.find("1")
+    (0, -1)
+    """
+
+    def __init__(self, by_text: bool = False) -> None:
+        self.ids: list[Any] = []  # by number; UNUSED where the number is free
+        self.count = 0
+        self.by_text = by_text
+        self.table = Ints()
+        self._free: Any = None  # a heap of those numbers, once there is one
+        self._resize(3)
+
+    def key_of(self, id: Any) -> int:
+        if not self.by_text:
+            return fold(hash(id))
+        text = id.encode()
+        return text_key(text, 0, len(text), SALT)
+
+    def find(self, id: object) -> int:
+        """The number of `id`, or -1."""
+        key = self.key_of(id)
+        slot = self._probe(key, scatter(key, self._bits))
+        while (entry := self.table.data[SLOT * slot + ENTRY]) >= 0:
+            if entry & 1 and is_int(id, fold(key)):
+                break
+            known = self.ids[entry >> 1]
+            if known is id or known == id:
+                break
+            slot = self._probe(key, slot + 1)
+        return entry >> 1
+
+    def find_text(self, key: int, text: bytes, start: int, stop: int) -> int:
+        """The number of the id in `text[start:stop]`, whose `text_key` is `key`, or -1."""
+        slot = self._probe(key, scatter(key, self._bits))
+        while (entry := self.table.data[SLOT * slot + ENTRY]) >= 0:
+            if key >= 0 or spells(self.ids[entry >> 1], text, start, stop):
+                break
+            slot = self._probe(key, slot + 1)
+        return entry >> 1
+
+    def guess(self, key: int) -> int:
+        """The number of some id with this key, or -1. It reads no id."""
+        return self.table.data[SLOT * self._probe(key, scatter(key, self._bits)) + ENTRY] >> 1
+
+    def prefetch(self, key: int) -> None:
+        """The two slots at which most look-ups end."""
+        at = SLOT * scatter(key, self._bits)
+        prefetch(self.table.data, at)
+        prefetch(self.table.data, at + 2 * SLOT - 1)
+
+    def holds(self, number: int) -> bool:
+        if number < 0 or number >= len(self.ids):
+            return False
+        return self.count == len(self.ids) or self.ids[number] is not UNUSED
+
+    def next_number(self) -> int:
+        return self._free[0] if self._free else len(self.ids)
+
+    def add(self, id: object, number: int) -> None:
+        """Add an absent id as `next_number()`, or as the first number never used."""
+        key = self.key_of(id)
+        if 2 * self.count >= 1 << self._bits:
+            self._resize(self._bits + 1)
+        if number == len(self.ids):
+            self.ids.append(id)
+        else:
+            heappop(self._free)
+            self.ids[number] = id
+        self._place(key, 2 * number + (1 if is_int(id, fold(key)) else 0))
+        self.count += 1
+
+    def skip_number(self) -> None:
+        """Make the first number never used a free one."""
+        self.ids.append(UNUSED)
+        self._release(len(self.ids) - 1)
+
+    def remove(self, number: int) -> None:
+        """Free a number that is in use. O(log n)."""
+        slot = scatter(self.key_of(self.ids[number]), self._bits)
+        while self.table.data[SLOT * slot + ENTRY] >> 1 != number:
+            slot = (slot + 1) & ((1 << self._bits) - 1)
+        close_gap(self.table.data, 0, self._bits, SLOT, slot)
+        self.count -= 1
+        self._release(number)
+
+    def _release(self, number: int) -> None:
+        self._free = self._free or []
+        heappush(self._free, number)
+        self.ids[number] = UNUSED
+
+    def _probe(self, key: int, slot: int) -> int:
+        """The first slot from this one on that is empty or has the key."""
+        table, mask = self.table.data, (1 << self._bits) - 1
+        slot &= mask
+        while get_long(table, SLOT * slot) != key and table[SLOT * slot + ENTRY] >= 0:
+            slot = (slot + 1) & mask
+        return slot
+
+    def _place(self, key: int, entry: int) -> None:
+        slot = scatter(key, self._bits)
+        while self.table.data[SLOT * slot + ENTRY] >= 0:
+            slot = (slot + 1) & ((1 << self._bits) - 1)
+        put_long(self.table.data, SLOT * slot, key)
+        self.table.data[SLOT * slot + ENTRY] = entry
+
+    def _resize(self, bits: int) -> None:
+        old, table = self.table, Ints()
+        table.set_size(SLOT << bits)
+        fill(table.data, 0, table.size, -1)
+        self.table, self._bits = table, bits
+        for slot in range(old.size // SLOT):
+            if old.data[SLOT * slot + ENTRY] >= 0:
+                self._place(get_long(old.data, SLOT * slot), old.data[SLOT * slot + ENTRY])
+
+    def check(self) -> None:
+        """Assert every invariant. O(n)."""
+        free = [number for number, id in enumerate(self.ids) if id is UNUSED]
+        for number, id in enumerate(self.ids):
+            assert id is UNUSED or self.find(id) == number
+        assert sorted(self._free or ()) == free
+        assert self.next_number() == min(free, default=len(self.ids))
+        entries = self.table.to_list()[ENTRY::SLOT]
+        assert self.count == len(self.ids) - len(free) == len(entries) - entries.count(-1)

@@ -1,0 +1,141 @@
+"""The graphs of one home, and the journal of what happens to them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import cython
+
+from coloring import ColoringError, Graph
+from coloring.editor import editor_of
+from coloring.native.id_index import IdIndex
+from pipeline.engine.output import Output
+from pipeline.settings import Settings
+
+if not cython.compiled:
+    from coloring.editor import ChangeLog, Counters, LookAhead
+
+# An empty graph takes about as much room in a snapshot as eight edges.
+_GRAPH_WEIGHT = cython.declare(cython.const[cython.int], 8)
+# With more graphs than this, the next one's objects are unlikely to be in the cache.
+_CROWD = cython.declare(cython.const[cython.int], 256)
+
+
+class StoredGraph:
+    """A graph with its id, and the `seq` of its last change record."""
+
+    def __init__(self, graph_id: str, graph: Graph) -> None:
+        self.id, self.graph, self.editor = graph_id, graph, editor_of(graph)
+        self.seq = 0
+        self.serial = 0  # rises in the order in which the graphs came
+        self.is_logged = False  # its creation is in the journal
+        self.is_touched = False  # since the last journal
+        self.weight = 0  # as of the last journal
+
+
+class GraphStore:
+    """Iterating gives each `StoredGraph`. `weight` follows the size of a snapshot of them all."""
+
+    def __init__(self, settings: Settings, homes: int, clock: Callable[[], float] | None) -> None:
+        self.index = IdIndex(by_text=True)
+        self.weight = self._serial = 0
+        self._graphs: list[Any] = []  # by number; None where the number is free
+        self._touched: list[StoredGraph] = []
+        self._settings, self._clock = settings, clock
+        # Each home gets its share, so no answer depends on which homes a worker has.
+        self._share = max(1, settings.max_graphs // homes)
+        self._counters: dict[str, Counters] = {}  # by algorithm
+        self._changes = ChangeLog()  # for all graphs, since it is empty between records
+
+    def __len__(self) -> int:
+        return self.index.count
+
+    def __iter__(self) -> Iterator[StoredGraph]:
+        return filter(None, self._graphs)
+
+    def get(self, graph_id: str) -> StoredGraph | None:
+        return self.at(self.index.find(graph_id))
+
+    def ids(self) -> list[str]:
+        return [id for id in self.index.ids if type(id) is str]
+
+    def at(self, number: int) -> StoredGraph | None:
+        return None if number < 0 else self._graphs[number]
+
+    def is_crowded(self) -> bool:
+        return self.index.count > _CROWD
+
+    def adopt(self, graph_id: str, graph: Graph, seq: int) -> None:
+        """Go on with a graph that was restored from the log."""
+        stored = self._prepare(graph_id, graph)
+        stored.seq, stored.is_logged = seq, True
+        self._add(stored)
+        self._weigh(stored)
+
+    def admit(self, graph_id: str, graph: Graph) -> StoredGraph:
+        """A new graph. It is stored only at its first `touch`: a refusal creates nothing."""
+        if self.index.count >= self._share:
+            message = f"this partition holds its share of max_graphs ({self._share})"
+            raise ColoringError("limit", message)
+        editor_of(graph).index_by_text()
+        return self._prepare(graph_id, graph)
+
+    def touch(self, stored: StoredGraph) -> None:
+        if not stored.is_touched:
+            stored.is_touched = True
+            self._touched.append(stored)
+            if not stored.is_logged:
+                self._add(stored)
+
+    def drop(self, stored: StoredGraph) -> None:
+        number = self.index.find(stored.id)
+        self.index.remove(number)
+        self._graphs[number] = None
+        self.weight -= stored.weight
+        stored.is_touched = False
+
+    def journal(self, output: Output) -> None:
+        """Add the effects and the counts of all that happened since the last call."""
+        look_ahead = LookAhead()
+        for stored in self._touched:
+            look_ahead.add(stored.editor, 0, 0, False)
+        look_ahead.start(True)
+        for turn in range(len(self._touched)):
+            look_ahead.step(turn)
+            stored = self._touched[turn]
+            if not stored.is_touched:
+                continue  # dropped
+            effects = stored.editor.take_effects()
+            if not stored.is_logged:
+                creation = stored.graph.algorithm, stored.graph.options
+                output.pieces.append((stored.id, stored.seq, *(effects or (b"", [])), *creation))
+            elif effects is not None:
+                output.pieces.append((stored.id, stored.seq, effects[0], effects[1]))
+            stored.is_touched, stored.is_logged = False, True
+            self._weigh(stored)
+        self._touched = []
+        output.totals.update({name: counters.drain() for name, counters in self._counters.items()})
+
+    def _prepare(self, graph_id: str, graph: Graph) -> StoredGraph:
+        stored, limits = StoredGraph(graph_id, graph), self._settings
+        stored.editor.set_limits(
+            limits.max_vertices, limits.max_edges, limits.max_budget, limits.max_compact_budget
+        )
+        if graph.algorithm not in self._counters:
+            self._counters[graph.algorithm] = Counters(self._clock)
+        stored.editor.counters = self._counters[graph.algorithm]
+        stored.editor.share_changes(self._changes)
+        stored.editor.start_journal()
+        return stored
+
+    def _add(self, stored: StoredGraph) -> None:
+        number = self.index.next_number()
+        self.index.add(stored.id, number)
+        self._graphs[number : number + 1] = [stored]
+        self._serial = stored.serial = self._serial + 1
+
+    def _weigh(self, stored: StoredGraph) -> None:
+        self.weight -= stored.weight
+        stored.weight = _GRAPH_WEIGHT + stored.editor.size()
+        self.weight += stored.weight

@@ -1,0 +1,29 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from coloring.native.text cimport Text, match
+
+
+cdef class Record:
+    cdef bytes data
+    cdef Py_ssize_t key_start, key_stop, value_start, value_stop, trace_start, trace_stop
+    cdef Py_ssize_t _source_start, _at, _stop
+    cdef readonly int64_t offset, timestamp
+    cdef readonly int partition
+    cdef int64_t next_offset
+    cdef Text _text
+
+    cdef Py_ssize_t parse(self, bytes data, Py_ssize_t at, Py_ssize_t stop) except -1
+    cdef void take_source(self) noexcept
+    cpdef bytes key(self)
+    cpdef bytes value(self)
+    @cython.final
+    cdef inline Py_ssize_t _pass_field(self) except? -1
+    @cython.final
+    @cython.locals(zigzag=cython.ulonglong, byte=cython.ulonglong, half=cython.longlong)
+    cdef inline int64_t _varint(self) except? -1
+
+
+cdef bint _is(const char* name, Text text, Py_ssize_t start, Py_ssize_t stop) noexcept
+@cython.locals(number=int64_t)
+cdef int64_t _big_endian(Text text, Py_ssize_t start, Py_ssize_t stop) noexcept

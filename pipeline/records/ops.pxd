@@ -1,0 +1,2 @@
+cdef int ID, NUMBER, JSON
+cdef int INSERT, DELETE, COMPACT, CREATE, DROP

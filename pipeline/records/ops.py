@@ -1,0 +1,20 @@
+"""The ops of the edges topic and their fields: the library's updates, and two on whole graphs."""
+
+import cython  # noqa: F401
+
+from coloring.editor import UPDATES, Operand
+
+# An op's code is its place here, so an update has the one that the editor knows.
+OPS = {**UPDATES, "create": (Operand("algorithm"), Operand("options")), "drop": ()}
+CODES = {name: code for code, name in enumerate(OPS)}
+INSERT, DELETE, COMPACT = CODES["insert"], CODES["delete"], CODES["compact"]
+CREATE, DROP = CODES["create"], CODES["drop"]
+
+ID, NUMBER, JSON = range(3)
+_OPERANDS = [operand for operands in UPDATES.values() for operand in operands]
+# What each field holds, beside `op` and `updates`.
+KINDS = {"graph": ID, **{name: ID if least is None else NUMBER for name, least, _ in _OPERANDS}}
+KINDS |= {"algorithm": JSON, "options": JSON}
+# The JSON that stands in for a field that is absent or null.
+DEFAULTS = {name: b"%d" % default for name, _, default in _OPERANDS if default is not None}
+DEFAULTS |= {"algorithm": b"null", "options": b"null"}

@@ -1,0 +1,214 @@
+"""Reads any record of the edges topic with msgspec: into rows, or into the reason for a reject."""
+
+from __future__ import annotations
+
+import codecs
+from typing import Any
+
+import cython
+import msgspec
+
+from coloring import ColoringError
+from pipeline.records.ops import CODES, DEFAULTS, KINDS, OPS
+from pipeline.records.rows import Event, Rows
+from pipeline.settings import Settings
+
+if not cython.compiled:
+    from pipeline.records.ops import COMPACT, CREATE, ID, NUMBER
+
+_JSON_NAMES = {
+    bool: "a boolean",
+    int: "an integer",
+    float: "a decimal number",
+    str: "a string",
+    list: "an array",
+    dict: "an object",
+    type(None): "missing or null",
+}
+# None is typed, because only the fields that a record's op uses are checked.
+_Fields = msgspec.defstruct("_Fields", [(name, Any, None) for name in ("op", "updates", *KINDS)])
+_decode_fields = msgspec.json.Decoder(_Fields).decode
+
+
+class _UpdateTexts(msgspec.Struct):
+    updates: msgspec.Raw  # not a list yet: an earlier field of the same name may be anything
+
+
+class SlowReader:
+    """Checks records against the formats and the limits."""
+
+    def __init__(self, settings: Settings, rows: Rows) -> None:
+        self._rows = rows
+        self._max_bytes, self._max_depth = settings.max_event_bytes, settings.max_depth
+        self._max_id_length, self._max_updates = settings.max_id_length, settings.max_updates
+
+    @cython.locals(event=Event)
+    def read(self, event: Event) -> None:
+        event.start, event.refusal = self._rows.count, None
+        event.is_list = event.is_routable = False
+        try:
+            fields = self._fields(event.value())
+            # The body's `graph` decides, and the key stands in where it is absent.
+            named = fields.graph is not None
+            event.graph = self._operand("graph", fields.graph) if named else self._key(event)
+            event.is_routable = True
+            event.is_list = self._add_rows(fields)
+        except ColoringError as refusal:
+            event.refusal = refusal.with_traceback(None)
+        event.stop = self._rows.count
+        if not event.is_routable:
+            try:
+                event.graph = self._key(event)
+            except ColoringError:
+                event.graph = -1
+
+    def _fields(self, value: bytes | None) -> Any:
+        if value is None:
+            raise _malformed('the record is a tombstone: use {"op": "drop"} for a graph')
+        if len(value) > self._max_bytes:
+            raise ColoringError("limit", f"the record is over max_event_bytes ({self._max_bytes})")
+        if _nests_deeper(value, self._max_depth):
+            message = f"the JSON nests deeper than max_depth ({self._max_depth})"
+            raise ColoringError("limit", message)
+        try:
+            return _decode_fields(value)
+        except (msgspec.DecodeError, UnicodeDecodeError):
+            return _decode_unusual(value)
+
+    def _key(self, event: Event) -> int:
+        if not (key := event.key()):
+            raise _malformed('the record has neither a "graph" nor a key')
+        try:
+            return self._id("the key", key.decode())
+        except UnicodeDecodeError:
+            raise _malformed('there is no "graph", and the key is not UTF-8') from None
+
+    def _add_rows(self, fields: Any) -> bool:
+        """Returns whether they are a list."""
+        if fields.updates is None:
+            op = _code_of(fields.op)
+            values = [_or_default(one.name, getattr(fields, one.name)) for one in OPS[fields.op]]
+            self._add_row(op, OPS[fields.op], values)
+            return False
+        if fields.op is not None:
+            raise _malformed('a record has "op" or "updates", not both')
+        if type(fields.updates) is not list:
+            raise wrong_type("updates", "an array", fields.updates)
+        if len(fields.updates) > self._max_updates:
+            raise ColoringError("limit", f"the record is over max_updates ({self._max_updates})")
+        compacts = 0
+        for entry in fields.updates:
+            row = self._rows.count
+            try:
+                if self._add_entry(entry) == COMPACT and (compacts := compacts + 1) > 1:
+                    # Many would multiply max_compact_budget, with no commit between them.
+                    raise ColoringError("limit", "a record may hold only one compact")
+            except ColoringError as refusal:
+                self._rows.count, self._rows.refusals[row] = row, refusal.with_traceback(None)
+                self._rows.add(-1, -1, -1)
+        return True
+
+    def _add_entry(self, entry: Any) -> int:
+        """Returns its op."""
+        if type(entry) is not list or not entry:
+            raise _malformed('an update must be an array such as ["insert", "a", "b"]')
+        name, op = entry[0], _code_of(entry[0])
+        if op >= CREATE:
+            raise _malformed(f"{name} needs a record of its own")
+        if len(entry) != 1 + len(OPS[name]):
+            form = ", ".join([operand.name for operand in OPS[name]])
+            raise _malformed(f'the form is ["{name}", {form}]')
+        self._add_row(op, OPS[name], entry[1:])
+        return op
+
+    def _add_row(self, op: int, operands: tuple[Any, ...], values: list[Any]) -> None:
+        first = self._operand(operands[0].name, values[0]) if operands else -1
+        second = self._operand(operands[1].name, values[1]) if len(operands) > 1 else -1
+        self._rows.add(op, first, second)
+
+    def _operand(self, field: str, value: object) -> int:
+        kind = KINDS[field]
+        if kind == ID:
+            return self._id(field, value)
+        if kind == NUMBER and type(value) is not int:
+            raise wrong_type(field, "an integer", value)
+        text = msgspec.json.encode(value)
+        return self._rows.add_operand(kind, text, 0, len(text))
+
+    def _id(self, field: str, value: object) -> int:
+        if type(value) is not str and type(value) is not int:
+            raise wrong_type(field, "a string or an integer", value)
+        if not (id := str(value)):
+            raise _malformed(f"{field} is empty")
+        if len(id) > self._max_id_length:
+            raise ColoringError("limit", f"{field} is over max_id_length ({self._max_id_length})")
+        text = id.encode()
+        return self._rows.add_operand(ID, text, 0, len(text))
+
+
+def update_texts(value: bytes) -> list[msgspec.Raw]:
+    """The entries of a record's `updates`, as their publisher wrote them."""
+    record = msgspec.json.decode(value.removeprefix(codecs.BOM_UTF8), type=_UpdateTexts)
+    return msgspec.json.decode(record.updates, type=list[msgspec.Raw])
+
+
+def wrong_type(field: str, wanted: str, value: object) -> ColoringError:
+    return _malformed(f"{field} must be {wanted}, but it is {_JSON_NAMES[type(value)]}")
+
+
+def _malformed(message: str) -> ColoringError:
+    return ColoringError("malformed", message)
+
+
+def _code_of(op: object) -> int:
+    if type(op) is not str:
+        raise wrong_type("op", "a string", op)
+    if op not in CODES:
+        raise _malformed(f"unknown op {op[:40]!r}: use one of {', '.join(OPS)}")
+    return CODES[op]
+
+
+def _or_default(field: str, value: object) -> object:
+    return msgspec.json.decode(DEFAULTS[field]) if value is None and field in DEFAULTS else value
+
+
+def _decode_unusual(value: bytes) -> Any:
+    """Accept a byte-order mark, and name what else is wrong."""
+    if not value.strip():
+        raise _malformed("the record is empty")
+    if value.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in value[:2]:
+        raise _malformed("the record is binary or UTF-16: send JSON in UTF-8")
+    try:
+        return _decode_fields(value.removeprefix(codecs.BOM_UTF8))
+    except UnicodeDecodeError:
+        raise _malformed("the record is not UTF-8") from None
+    except msgspec.ValidationError as error:
+        raise _malformed(f"the record is not a usable JSON object: {error}") from None
+    except msgspec.DecodeError as error:
+        raise _malformed(f"the record is not JSON: {error}") from None
+
+
+def _nests_deeper(text: bytes, max_depth: int) -> bool:
+    """Measured before parsing, because the parser's own limit depends on the caller's stack."""
+    depth = 0
+    for byte in text:
+        depth += (byte | 0x20) == ord("{")  # or "["
+    if depth <= max_depth:
+        return False
+
+    depth = 0
+    in_string = False
+    escaped = False
+    for byte in text:
+        if in_string:
+            in_string = escaped or byte != ord('"')
+            escaped = not escaped and byte == ord("\\")
+        elif byte == ord('"'):
+            in_string = True
+        elif byte == ord("[") or byte == ord("{"):
+            depth += 1
+            if depth > max_depth:
+                return True
+        elif byte == ord("]") or byte == ord("}"):
+            depth -= 1
+    return False

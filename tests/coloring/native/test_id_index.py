@@ -1,0 +1,40 @@
+import itertools
+import random
+
+import pytest
+
+from coloring.native.id_index import IdIndex
+
+# Equal across types, unequal with one hash, and unequal with one hash in 32 bits.
+AWKWARD = [1, 1.0, True, -1, -2, 0, "", 5, 5 + (2**61 - 1), 2**32, 1540483477, None, float("nan")]
+OBJECTS = [*AWKWARD * 5, *range(40), *map(str, range(40)), *((n, n) for n in range(20))]
+# Some differ only in zero bytes, or just past the eight bytes that a key can hold.
+TEXTS = ["", "\0", "a", "a\0", "\0a", "é", "éa", "abcdefgé", "abcdefgh", "abcdefghi", "abcdefghj"]
+TEXTS += [str(n) * times for n in range(12, 40) for times in (1, 4, 9)]
+
+
+@pytest.mark.parametrize("universe", [OBJECTS, TEXTS])
+def test_matches_a_dict_and_reuses_the_lowest_number(universe):
+    rng = random.Random(1)
+    ids, twin = IdIndex(by_text=universe is TEXTS), {}
+    for step in range(4000):
+        vertex = rng.choice(universe)
+        assert ids.find(vertex) == twin.get(vertex, -1)
+        if ids.by_text:
+            text = b"around" + vertex.encode() + b"it"
+            assert ids.find_text(ids.key_of(vertex), text, 6, len(text) - 2) == ids.find(vertex)
+        if vertex not in twin:
+            twin[vertex] = next(n for n in itertools.count() if n not in twin.values())
+            assert ids.next_number() == twin[vertex]
+            ids.add(vertex, twin[vertex])
+            assert ids.ids[twin[vertex]] is vertex
+        elif rng.random() < 0.5:
+            ids.remove(twin.pop(vertex))
+        if step % 20 == 0:
+            ids.check()
+
+
+def test_a_long_text_is_not_taken_for_another_with_its_key():
+    ids = IdIndex(by_text=True)
+    ids.add("a long name", 0)
+    assert ids.find_text(ids.key_of("a long name"), b"a long game", 0, 11) == -1

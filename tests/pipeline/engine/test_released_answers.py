@@ -1,0 +1,44 @@
+"""The engine answers every kind of record with the bytes that release 0.1.0 did.
+
+Each line of the file has a record of `random_records`, and what home 1 of two sent for it. Bytes
+are written as Latin-1.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from pipeline.engine.engine import Engine
+from pipeline.settings import Settings
+from tests.support.batches import traced
+from tests.support.driver import run, sent
+from tests.support.random_records import LIMITS
+
+TEXT = Path(__file__).with_name("released-answers.jsonl").read_text()
+LINES = [json.loads(line) for line in TEXT.splitlines()]
+
+
+def raw(text):
+    return None if text is None else text.encode("latin-1")
+
+
+@pytest.mark.parametrize("until", [0, float("inf")])
+@pytest.mark.parametrize("fetched", [1, 7, len(LINES)])
+def test_the_output_is_the_same_to_the_byte(fetched, until):
+    engine = Engine(Settings(**LIMITS), home=1, homes=2)
+    records = traced(map(raw, line["in"]) for line in LINES)
+    for start in range(0, len(records), fetched):
+        run(engine, records[start : start + fetched], 3, start, until)
+    output = engine.take()
+    outboxes = {"changes": output.changes, "rejects": output.rejects, "routed": output.forwards[0]}
+    for name, outbox in outboxes.items():
+        expected = [
+            (raw(key), raw(value), [(header, raw(text)) for header, text in headers])
+            for line in LINES
+            for topic, key, value, headers in line["out"]
+            if topic == name
+        ]
+        assert sent(outbox) == expected
+    for stored in engine.graphs:
+        stored.editor.check()

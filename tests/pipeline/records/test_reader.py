@@ -1,0 +1,92 @@
+"""The compiled reader must give the very rows that msgspec does, and leave it few records."""
+
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pipeline.records.reader import Reader
+from pipeline.records.rows import Event, Rows
+from pipeline.records.slow_reader import SlowReader
+from pipeline.settings import Settings
+from tests.support.random_records import LIMITS, random_records
+
+SETTINGS = Settings(**LIMITS)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
+
+
+def meaning(event, rows):
+    listed = [
+        (rows.op(row), [repr(rows.value(rows.operand(row, place))) for place in range(2)])
+        for row in range(event.start, event.stop)
+    ]
+    return rows.value(event.graph), event.is_list, listed, event.refusal, rows.refusals
+
+
+def is_taken(key, value, limits=SETTINGS):
+    """Whether the compiled reader takes the record. If so, it must agree with the slow one."""
+    reader, rows, event, twin = Reader(limits), Rows(), Event(), Event()
+    event.fill(key, value, 0, 0)
+    if not reader.read_in_place(event):
+        return False
+    twin.fill(key, value, 0, 0)
+    SlowReader(limits, rows).read(twin)
+    assert meaning(event, reader.rows) == meaning(twin, rows), value
+    return True
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_it_agrees_on_records_near_the_edge_of_valid(seed):
+    taken = [is_taken(key, value) for key, value, _ in random_records(seed, 3000)]
+    assert 0.5 < sum(taken) / len(taken) < 0.9
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        '{"op": "insert", "u": "Z\\u00fcrich-17", "v": "Zürich-18"}',
+        '{"op": "delete", "u": "\\ud83e\\uDD8A\\/\\n", "v": -5, "updates": null}',
+        '{"op": "insert", "u": 1, "v": 2, "ts": 1766280000.25, "by": {"a": [true, -1E-7, null]}}',
+        '{"op": "insert", "\\u0075": 1, "v": 2, "color": "unused", "gr\\u00f6\\u00dfe": {}}',
+        '{"op": "add_vertex", "vertex": 1, "graph": null}',
+        '{"op": "remove_vertex", "vertex": 1, "graph": "é"}',
+        '{"op": "pin", "vertex": 1, "color": -3}',
+        '{"op": "unpin", "vertex": 1}',
+        '{"op": "compact"}',
+        '{"op": "create"}',
+        '{"op": "create", "algorithm": "sparse", "options": {"budget": 5}}',
+        '{"op": "drop"}',
+        '{"op": null, "updates": [["pin", "é", 2], ["compact", 5], ["insert", 1, "b"]]}',
+    ],
+)
+def test_it_takes_every_op_and_every_way_to_write_it(value):
+    whole = value.encode()
+    assert is_taken("é".encode(), whole)
+    assert not any(is_taken(b"g", whole[:size]) for size in range(len(whole)))
+
+
+scalars = st.none() | st.booleans() | st.integers() | st.floats(-1e90, 1e90).map(round) | st.text()
+anything = st.recursive(
+    scalars | st.floats(1e-90, 1e90),
+    lambda inner: st.lists(inner) | st.dictionaries(st.text(), inner),
+    max_leaves=8,
+)
+ids = st.text(min_size=1, max_size=60) | st.integers()
+
+
+@seeded
+@given(ids, ids, ids, anything, st.booleans(), st.sampled_from([None, 1]))
+def test_it_takes_any_valid_event(graph, u, v, extra, ensure_ascii, indent):
+    event = {"extra": extra, "graph": graph, "op": "insert", "u": u, "v": v}
+    value = json.dumps(event, ensure_ascii=ensure_ascii, indent=indent).encode()
+    assert is_taken(None, value, Settings())
+
+
+@settings(seeded, max_examples=1000)
+@given(st.binary(max_size=6) | st.text('\\u"dD8cC09eE.-+[]{},:', max_size=14).map(str.encode))
+def test_it_agrees_on_any_bytes_in_a_string_a_value_or_a_key(text):
+    is_taken(b"g", b'{"op":"add_vertex","vertex":"%b"}' % text)
+    is_taken(b"g", b'{"op":"add_vertex","vertex":%b}' % text)
+    is_taken(b"g", b'{"op":"create","options":%b}' % text)
+    is_taken(text, b'{"op":"drop"}')

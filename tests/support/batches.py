@@ -1,0 +1,18 @@
+"""Record batches as a publisher's client writes them."""
+
+import struct
+
+from aiokafka.record.default_records import DefaultRecordBatchBuilder
+
+
+def record_batch(offset, records, codec=0, producer=-1):
+    """Each record is a key, a value and headers. Its timestamp is 10**6 less its offset."""
+    builder = DefaultRecordBatchBuilder(2, codec, producer >= 0, producer, 0, 0, 2**30)
+    for delta, (key, value, headers) in enumerate(records):
+        builder.append(delta, 10**6 - offset - delta, key, value, list(headers))
+    return struct.pack(">q", offset) + bytes(builder.build())[8:]
+
+
+def traced(records):
+    """From records whose third part is a `traceparent` header's value, or None."""
+    return [(k, v, [] if trace is None else [("traceparent", trace)]) for k, v, trace in records]
