@@ -73,6 +73,7 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
 
     # Worker
     session_timeout: Seconds = 10.0
+    stall_timeout: Seconds = 300.0
     max_record_bytes: Annotated[int, Meta(ge=65_536)] = 900_000
     fetch_bytes: Annotated[int, Meta(ge=1024, le=2**27)] = 4 * 2**20
     snapshot_min_bytes: Positive = 4 * 2**20

@@ -118,6 +118,27 @@ tests:
           - exp_labels: {severity: warning, instance: b}
             exp_annotations: {summary: One transaction in 100 takes b over 2.485s.}
 
+  - name: a moment's throttling or one failed trim is let be
+    interval: 1m
+    input_series:
+      - {series: 'coloring_throttled_seconds_total{job="dyncolor", instance="a"}', values: 0 40x19}
+      - {series: 'coloring_throttled_seconds_total{job="dyncolor", instance="b"}', values: 0+40x20}
+      - {series: 'coloring_failed_trims_total{job="dyncolor", instance="a"}', values: 0 1x19}
+      - {series: 'coloring_failed_trims_total{job="dyncolor", instance="b"}', values: 0+2x20}
+    alert_rule_test:
+      - {alertname: DyncolorThrottled, eval_time: 5m}
+      - alertname: DyncolorThrottled
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: dyncolor, instance: b}
+            exp_annotations: {summary: A Kafka quota holds b back.}
+      - {alertname: DyncolorTrimsFailing, eval_time: 5m}
+      - alertname: DyncolorTrimsFailing
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: dyncolor, instance: b}
+            exp_annotations: {summary: "b cannot delete used records, so its topics and recoveries grow."}
+
   - name: odd cycles are answers, and malformed records and limits are faults
     interval: 1m
     input_series:

@@ -72,6 +72,20 @@ groups:
         annotations:
           summary: "One transaction in 100 takes {{ $labels.instance }} over {{ $value | humanizeDuration }}."
 
+      - alert: DyncolorThrottled
+        expr: rate(coloring_throttled_seconds_total{job="dyncolor"}[5m]) > 0.25
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "A Kafka quota holds {{ $labels.instance }} back."
+
+      - alert: DyncolorTrimsFailing
+        expr: increase(coloring_failed_trims_total{job="dyncolor"}[5m]) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot delete used records, so its topics and recoveries grow."
+
       - alert: DyncolorMalformedRecords
         expr: sum(rate(coloring_rejects_total{job="dyncolor", reason="malformed"}[5m])) > 0.1
         for: 10m

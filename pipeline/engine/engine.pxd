@@ -17,6 +17,7 @@ cdef class Engine:
     cdef object _settings
     cdef Output _output
     cdef dict _pages
+    cdef bytes _blank_key
     cdef int _home, _homes
     cdef Py_ssize_t _max_forward_bytes
 

@@ -36,12 +36,13 @@ class Engine:
         home: int = 0,
         homes: int = 1,
         max_forward_bytes: int | None = None,
+        blank_key: bytes | None = None,
         clock: Callable[[], float] | None = None,
     ) -> None:
         self.graphs = GraphStore(settings, homes, clock)
         self._settings, self._home, self._homes = settings, home, homes
         self._max_forward_bytes = max_forward_bytes or settings.max_event_bytes
-        self._output = Output(settings.max_record_bytes)
+        self._output, self._blank_key = Output(settings.max_record_bytes, blank_key), blank_key
         self._pages: dict[object, Page] = {}  # by input partition
 
     def run(self, fetch: Fetch, forwarded: bool, until: float) -> None:
@@ -69,7 +70,7 @@ class Engine:
 
     def take(self) -> Output:
         """Close the output, with the journal pieces that go with it, and start a new one."""
-        output, self._output = self._output, Output(self._settings.max_record_bytes)
+        output, self._output = self._output, Output(self._settings.max_record_bytes, self._blank_key)
         self.graphs.journal(output)
         return output
 

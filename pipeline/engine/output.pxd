@@ -15,6 +15,7 @@ cdef class Output:
     cdef dict _timestamps
     cdef int64_t _run_time, _run
     cdef Py_ssize_t _max_bytes
+    cdef bytes _blank_key
     cdef ChangeWriter _writer
 
     cdef int64_t announce(

@@ -23,7 +23,7 @@ _encode = msgspec.json.Encoder().encode
 class Output:
     """All that some input records gave. It is committed as a whole."""
 
-    def __init__(self, max_record_bytes: int) -> None:
+    def __init__(self, max_record_bytes: int, blank_key: bytes | None) -> None:
         self.changes = Outbox(max_record_bytes)
         self.rejects = Outbox(max_record_bytes)
         self.forwards: dict[int, Outbox] = {}  # by home
@@ -34,6 +34,7 @@ class Output:
         self._timestamps: dict[int, int] = {}
         self._run_time = self._run = 0  # so many records of one timestamp are not in it yet
         self._max_bytes = max_record_bytes
+        self._blank_key = blank_key  # of a reject that names no graph
         self._writer = ChangeWriter()
 
     def announce(
@@ -60,7 +61,7 @@ class Output:
             value = _encode(RejectRecord(*fields, index, cycle))
             if len(value) > self._max_bytes:
                 value = _encode(RejectRecord(*fields, index))
-            self.rejects.add(graph_id.encode() if graph_id else None, value, event)
+            self.rejects.add(graph_id.encode() if graph_id else self._blank_key, value, event)
             self.reject_reasons[error.reason] = self.reject_reasons.get(error.reason, 0) + 1
 
     def forwards_to(self, home: int) -> Outbox:

@@ -30,6 +30,10 @@ _OTHER_PROTOCOL = {
 }
 
 
+class LoginRefused(BrokerError):
+    """Kafka is up, and does not take the credentials."""
+
+
 def probe_brokers(settings: Settings, options: dict[str, Any]) -> None:
     """Raise BrokerError unless one bootstrap broker lets us in, and one advertised is reachable."""
     timeout = settings.connect_timeout
@@ -174,7 +178,7 @@ class _Probe:
             request = SaslAuthenticateRequest(version=0, auth_bytes=mechanism.auth_bytes())
             answer = self._ask(request, refused)
             if answer.error_code:
-                raise self._failure(refused)
+                raise LoginRefused(*self._failure(refused).args)
             mechanism.receive(answer.auth_bytes)
 
     def _ask(self, request: Any, if_hung_up: str) -> Any:

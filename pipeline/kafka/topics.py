@@ -28,6 +28,7 @@ class Layout(NamedTuple):
 
     partitions: dict[str, int]  # by role
     max_forward_bytes: int
+    blank_key: bytes | None  # for a reject that names no graph: a compacted topic refuses null
 
 
 def ensure_topics(settings: Settings) -> None:
@@ -58,7 +59,9 @@ def check_topics(settings: Settings) -> Layout:
             counts, configs = _describe(admin, settings)
     for role, config in configs.items():
         _check_config(role, config, settings)
-    return Layout(counts, int(configs["routed"]["max.message.bytes"]) - RECORD_OVERHEAD)
+    max_forward_bytes = int(configs["routed"]["max.message.bytes"]) - RECORD_OVERHEAD
+    blank_key = b"" if "compact" in configs["rejects"]["cleanup.policy"] else None
+    return Layout(counts, max_forward_bytes, blank_key)
 
 
 def check_partitions(settings: Settings, layout: Layout, homes: int) -> None:
@@ -139,7 +142,9 @@ def _create(admin: KafkaAdminClient, name: str, topic: dict[str, object]) -> Non
 
 
 def _new_topic_config(role: str, replicas: int, settings: Settings) -> dict[str, str]:
-    largest = settings.max_event_bytes if role == "routed" else settings.max_record_bytes
+    largest = settings.max_record_bytes
+    if role in ("edges", "routed"):
+        largest = max(largest, settings.max_event_bytes)
     config = {
         "cleanup.policy": "delete",
         "min.insync.replicas": str(max(1, replicas - 1)),

@@ -8,11 +8,13 @@ from typing import Self
 
 from aiokafka import AIOKafkaProducer, TopicPartition, errors
 from aiokafka.producer import sender
+from aiokafka.producer.transaction_manager import TransactionManager
 
 from pipeline.kafka.batch_builder import Batch
 from pipeline.kafka.connection import aiokafka_options
 from pipeline.kafka.outbox import Outbox
 from pipeline.kafka.partition import Partition
+from pipeline.kafka.waits import waiting
 from pipeline.settings import Settings
 
 _TIMEOUT_SECONDS = 60
@@ -23,6 +25,14 @@ _RETRY_MS = 5
 sender.BACKOFF_OVERRIDE = 0.002
 
 
+def _count_sent(manager: TransactionManager, partition: TopicPartition, records: int) -> None:
+    """After 2**31 records Kafka expects sequence number 0. aiokafka would go on below zero."""
+    manager._sequence_numbers[partition] = (manager.sequence_number(partition) + records) % 2**31
+
+
+TransactionManager.increment_sequence_number = _count_sent
+
+
 class Transactions:
     """Entering it fences every earlier producer of the same home, and ends its transaction."""
 
@@ -31,6 +41,7 @@ class Transactions:
         self._state = TopicPartition(settings.topic("state"), home)
         self._ends: dict[TopicPartition, int] = {}
         self._is_open = False
+        self._stall = f"partition {home} cannot get a transaction through"
         self._producer = AIOKafkaProducer(
             **aiokafka_options(settings),
             transactional_id=f"{settings.prefix}.lane-{home}",
@@ -41,8 +52,9 @@ class Transactions:
 
     async def __aenter__(self) -> Self:
         try:
-            async with asyncio.timeout(_TIMEOUT_SECONDS):
-                await self._producer.start()
+            with waiting(self._stall):
+                async with asyncio.timeout(_TIMEOUT_SECONDS):
+                    await self._producer.start()
         except BaseException:
             await self.__aexit__()
             raise
@@ -106,8 +118,9 @@ class Transactions:
     @contextlib.asynccontextmanager
     async def _explained(self) -> AsyncIterator[None]:
         try:
-            async with asyncio.timeout(_TIMEOUT_SECONDS):
-                yield
+            with waiting(self._stall):
+                async with asyncio.timeout(_TIMEOUT_SECONDS):
+                    yield
         except (AssertionError, errors.IllegalOperation, errors.KafkaError) as error:
             # Once its sender has failed, aiokafka raises only what follows from that.
             sending = self._producer._sender.sender_task
@@ -142,7 +155,11 @@ class Transactions:
             delivery = await self._producer.send_batch(
                 Batch(count, body, now), partition.topic, partition=partition.partition
             )
-            offset = (await delivery).offset
+            try:
+                offset = (await delivery).offset
+            except errors.BrokerResponseError as error:
+                error.args = error.args or (f"topic {partition.topic}",)
+                raise
             first = offset if first is None else first
         written = range(first or 0, offset + count)
         if written.start < self._ends.get(partition, 0):

@@ -7,6 +7,7 @@ fetch is one Faust message, and Faust's flow control holds it back during a reba
 
 import asyncio
 import contextlib
+import math
 from collections.abc import Callable, Coroutine, Iterable
 from typing import Any, TypeVar
 
@@ -27,7 +28,7 @@ from pipeline.settings import Settings
 Result = TypeVar("Result")
 
 _LEAVE_SECONDS = 3
-_NEVER_MS = 2**31 - 1
+_FETCHER_NAP_MS = 3_600_000  # aiokafka's fetcher has nothing to do
 _NEW_PARTITIONS_MS = 3000  # how often the group looks for them
 
 
@@ -54,8 +55,8 @@ class _Thread(driver.AIOKafkaConsumerThread):
             rebalance_timeout_ms=session_ms + 20_000,
             request_timeout_ms=session_ms + 25_000,
             metadata_max_age_ms=_NEW_PARTITIONS_MS,
-            max_poll_interval_ms=_NEVER_MS,
-            consumer_timeout_ms=_NEVER_MS,
+            max_poll_interval_ms=math.inf,  # it is never polled, and Kafka is not told this
+            consumer_timeout_ms=_FETCHER_NAP_MS,
             max_partition_fetch_bytes=1,
         )
 

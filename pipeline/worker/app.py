@@ -26,6 +26,7 @@ def build_app(
     layout: Layout,
     homes: int,
     url: str,
+    metrics: Metrics,
     watch: Watch,
     fail: Callable[[BaseException], None],
 ) -> tuple[faust.App, Lanes]:
@@ -34,9 +35,9 @@ def build_app(
     assignor = Assignor(homes, url, held=lambda: list(lanes.by_home))
     app.transport = Transport(app, settings, assignor)
     consumer = cast(Consumer, app.consumer)
-    lanes = Lanes(Shared(settings, layout, homes, consumer, Metrics(settings)), watch, fail)
+    lanes = Lanes(Shared(settings, layout, homes, consumer, metrics), watch, fail)
     app.on_crash, consumer.on_resume = fail, lanes.repost
-    lanes.shared.metrics.watch(lanes.gauges, lambda: lanes.ready)
+    metrics.watch(lanes.gauges, lambda: lanes.ready)
 
     inputs = settings.topic("edges"), settings.topic("routed")
 

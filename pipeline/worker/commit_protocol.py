@@ -26,10 +26,12 @@ from pipeline.state.restorer import Restorer
 from pipeline.worker.feed import Feed
 from pipeline.worker.recovery import readable_position, recover
 from pipeline.worker.shared import Shared
+from pipeline.worker.trimmer import Trimmer
 
 _SLICE_SECONDS = 0.003  # of engine time, before the event loop gets a turn
 _TRANSACTION_SECONDS = 0.1  # of engine time, before a commit
 _TRIM_ROUTED_SECONDS = 5
+_RENEW_SECONDS = 600  # between an idle lane's commits, lest its id or the group's offsets expire
 _IDLE_SECONDS = 1  # between steps when there is nothing to do
 # The group's offsets only mirror those in the journal entry, for lag monitors and `Client.wait`.
 # They are two of a transaction's five requests, so a busy lane sends them only this often.
@@ -53,6 +55,7 @@ class Ownership:
             home=home,
             homes=shared.homes,
             max_forward_bytes=shared.layout.max_forward_bytes,
+            blank_key=shared.layout.blank_key,
             clock=time.perf_counter,
         )
         for graph_id, (graph, seq) in restored.graphs.items():
@@ -71,9 +74,12 @@ class Ownership:
         self._routed = transactions.partition("routed", home)
         self._changes = transactions.partition("changes", home)
         self._round_start: int | None = None
+        self._state_base = 0  # the offset of the last whole round
+        self._state_trimmer = Trimmer(self._state, shared.metrics)
+        self._routed_trimmer = Trimmer(self._routed, shared.metrics, _TRIM_ROUTED_SECONDS)
         self._mirrored: dict[TopicPartition, int] = {}
-        self._mirrored_at = self._committed_at = 0.0
-        self._routed_trimmed_to, self._routed_trimmed_at = 0, 0.0
+        self._mirrored_at, self._committed_at = 0.0, time.monotonic()
+        self._has_processed = False
 
     @classmethod
     async def begin(
@@ -115,15 +121,23 @@ class Ownership:
         has_input = not self.log.mid_graph and bool(self._waiting())
         if has_input:
             await self._process()
-        elif time.monotonic() - self._committed_at >= _MIRROR_SECONDS:
+            self._has_processed = True
+        elif (idle := time.monotonic() - self._committed_at) >= _MIRROR_SECONDS:
+            if idle >= _RENEW_SECONDS:
+                self._mirrored = {}
             await self.mirror_offsets()
-        await self._trim_routed()
+        await self._trim()
         if not self.log.in_round and self.log.outgrew(self.engine.graphs.weight):
             self.log.start_round(self.engine.graphs)
         if self.log.in_round:
             await self._snapshot()
             return True
         return has_input
+
+    @property
+    def keeps_up(self) -> bool:
+        """Whether it has committed input, or found that there is none."""
+        return self._has_processed or all(feed.is_drained for feed in self.feeds.values())
 
     @property
     def idle_seconds(self) -> float:
@@ -134,7 +148,7 @@ class Ownership:
         """Commit the group's offsets that the last transactions left out."""
         if offsets := self._unmirrored():
             await self._transactions.commit({}, offsets)
-            self._mirrored = offsets
+            self._mirrored, self._committed_at = offsets, time.monotonic()
 
     async def pause(self) -> None:
         """Wait until the graphs are as committed, and keep them so until `resume`."""
@@ -243,15 +257,12 @@ class Ownership:
         if self._round_start is None:
             self._round_start = written[self._state.id].start
         if not self.log.in_round:
-            await self._state.delete_before(self._round_start)
-            self._round_start = None
+            self._state_base, self._round_start = self._round_start, None
+            await self._state_trimmer.trim(self._state_base)
 
-    async def _trim_routed(self) -> None:
-        due = time.monotonic() - self._routed_trimmed_at > _TRIM_ROUTED_SECONDS
-        if due and self._progress.routed > self._routed_trimmed_to:
-            await self._routed.delete_before(self._progress.routed)
-            self._routed_trimmed_to = self._progress.routed
-            self._routed_trimmed_at = time.monotonic()
+    async def _trim(self) -> None:
+        await self._routed_trimmer.trim(self._progress.routed)
+        await self._state_trimmer.trim(self._state_base)  # if that failed at the round's end
 
     def _unkeyed(self, values: list[bytes]) -> Outbox:
         outbox = Outbox(self._settings.max_record_bytes)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from pipeline.kafka.fetch import CorruptBatch, Fetch
 from pipeline.kafka.partition import Partition
+from pipeline.kafka.waits import Wait
 from pipeline.worker.recovery import report_loss
 from pipeline.worker.shared import Shared
 
@@ -23,11 +24,17 @@ class Feed:
         self._fetched_to = position
         self._fetching: asyncio.Task[Fetch] | None = None
         self._posted: Fetch | None = None
+        self._delivery = Wait()
         self._waiting: deque[Fetch] = deque()
 
     @property
     def lag(self) -> int:
-        return max(0, self.partition.stable_end - self.position)
+        return max(0, self.partition.end - self.position)
+
+    @property
+    def is_drained(self) -> bool:
+        """Whether a fetch has shown that nothing more is committed."""
+        return 0 <= self.partition.stable_end <= self.position
 
     def current(self) -> Fetch | None:
         """The fetch to work on. Raises whatever made the last request fail."""
@@ -62,14 +69,17 @@ class Feed:
     def accept(self, fetch: Fetch) -> None:
         if fetch is self._posted:  # else it was posted twice, or before the lane recovered
             self._fetching = self._posted = None
+            self._delivery.end()
             self._fetched_to = fetch.end
             self._waiting.append(fetch)
             self.request(only_backlog=True)
             self._wake()
 
     def close(self) -> None:
+        self._delivery.end()
         if self._fetching:
             self._fetching.cancel()
+            self._fetching = None
 
     async def _fetch(self) -> Fetch:
         settings = self._shared.settings
@@ -85,6 +95,7 @@ class Feed:
             return
         if fetching.exception():
             self._wake()
-        else:
+        elif fetching is self._fetching:  # else the feed was closed just now
             self._posted = fetching.result()
+            self._delivery.begin(f"Faust holds back a fetch of {self.partition}")
             self.repost()

@@ -11,6 +11,7 @@ from aiokafka import TopicPartition, errors
 
 from pipeline.errors import BrokerError, DataLossError, Unavailable
 from pipeline.kafka.transactions import Transactions
+from pipeline.kafka.waits import Wait, waiting
 from pipeline.worker.commit_protocol import Ownership
 from pipeline.worker.shared import Shared
 
@@ -25,6 +26,7 @@ _PASSING = (
     TimeoutError,
     errors.KafkaTimeoutError,
     errors.ProducerFenced,
+    errors.InvalidProducerIdMapping,  # the transactional id has expired, or used up its epochs
     errors.OffsetOutOfRangeError,  # the next recovery finds out whether anything is lost
 )
 
@@ -38,7 +40,8 @@ class Lane:
         self._shared = shared
         self._inputs: set[TopicPartition] = set()
         self._stopping = False
-        self._refusals = 0  # since the last commit
+        self._setbacks = self._refusals = 0  # since an ownership last got anywhere
+        self._looping = Wait()
         self._wake = asyncio.Event()
 
     def assign(self, inputs: set[TopicPartition]) -> None:
@@ -67,6 +70,12 @@ class Lane:
             ownership.resume()
 
     async def run(self) -> None:
+        try:
+            await self._run()
+        finally:
+            self._looping.end()
+
+    async def _run(self) -> None:
         while not self._stopping:
             try:
                 if await self._may_begin():
@@ -82,8 +91,9 @@ class Lane:
 
     async def _may_begin(self) -> bool:
         """A worker that was frozen must not fence the one that took over."""
-        while not await self._shared.group.is_member():
-            await asyncio.sleep(_JOIN_SECONDS)
+        with waiting(f"the worker is out of its group {self._shared.settings.group}"):
+            while not await self._shared.group.is_member():
+                await asyncio.sleep(_JOIN_SECONDS)
         return not self._stopping
 
     async def _serve(self) -> None:
@@ -107,9 +117,11 @@ class Lane:
             while not self._stopping:
                 self._wake.clear()
                 await self._open_feeds(ownership)
-                if await ownership.step():
-                    self._refusals = 0
-                else:
+                has_worked = await ownership.step()
+                if ownership.keeps_up:
+                    self._setbacks = self._refusals = 0
+                    self._looping.end()
+                if not has_worked:
                     await self._idle(ownership.idle_seconds)
             await ownership.mirror_offsets()
         finally:
@@ -138,4 +150,7 @@ class Lane:
             self._refusals += 1
             if self._refusals >= _REFUSALS_BEFORE_EXIT:
                 raise BrokerError(f"Kafka keeps refusing partition {self.home}: {cause}") from error
+        self._setbacks += 1
+        if self._setbacks > 1:  # one recovery may take as long as it needs
+            self._looping.begin(f"partition {self.home} keeps starting over after {cause!r}")
         log.warning("partition %d: starting over after %r", self.home, cause)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from aiokafka import TopicPartition
 
 from pipeline.kafka.fetch import Fetch
+from pipeline.kafka.waits import Wait
 from pipeline.worker.lane import Lane
 from pipeline.worker.metrics import HomeGauges
 from pipeline.worker.shared import Shared
@@ -26,15 +27,18 @@ class Lanes:
         self._stopping = False
         self._member_id = ""
         self._tasks: dict[Lane, asyncio.Task[None]] = {}
+        self._joining = Wait()
+        self.rebalancing()
 
     @property
     def ready(self) -> bool:
         """In the group and in touch with Kafka, with every lane recovered."""
         recovered = all(lane.ownership for lane in self.by_home.values())
-        return bool(self.owners) and self._watch.reachable and recovered
+        return bool(self.owners) and self._watch.is_well and recovered
 
     def rebalancing(self) -> None:
         self.owners = {}
+        self._joining.begin(f"the worker is out of its group {self.shared.settings.group}")
 
     def assign(
         self, partitions: Iterable[tuple[str, int]], owners: dict[int, str], member_id: str
@@ -55,6 +59,7 @@ class Lanes:
                 self._start(Lane(self.shared, home))
             self.by_home[home].assign(inputs[home])
         self.owners, self._member_id = owners, member_id
+        self._joining.end()
 
     def deliver(self, fetch: Fetch) -> None:
         lane = self.by_home.get(fetch.partition % self.shared.homes)

@@ -84,6 +84,8 @@ class Metrics:
         )
         self._rejects = self._counter("rejects", "Committed rejects.", "reason")
         self._forwarded = self._counter("forwarded_records", "Records sent on to their home.")
+        self.throttled = self._counter("throttled_seconds", "Waits that Kafka's quotas imposed.")
+        self.failed_trims = self._counter("failed_trims", "Failures to delete used records.")
         self._update_seconds = self._histogram(
             "update_seconds", "Compute time of sampled updates.", _decades(-7, 1), "algorithm"
         )

@@ -14,17 +14,20 @@ from aiokafka import AIOKafkaClient, errors
 from pipeline.engine.build_info import MODE, VERSION
 from pipeline.engine.engine import default_graph
 from pipeline.errors import BrokerError, SettingsError
-from pipeline.kafka import responses
+from pipeline.kafka import hooks
 from pipeline.kafka.connection import aiokafka_options, check_broker
 from pipeline.kafka.topics import Layout, check_partitions, check_topics, ensure_topics
 from pipeline.kafka.transport import Consumer
 from pipeline.settings import Settings
 from pipeline.web.server import Server
 from pipeline.worker.app import build_app
+from pipeline.worker.metrics import Metrics
 from pipeline.worker.recovery import count_homes
 from pipeline.worker.watch import Watch
 
 log = logging.getLogger(__name__)
+
+_REPLY_MS = 8000  # so that the watch tries another broker before a silent one makes it overdue
 
 
 def run_worker(settings: Settings) -> None:
@@ -40,7 +43,6 @@ def run_worker(settings: Settings) -> None:
     layout = check_topics(settings)
     if MODE != "compiled":
         log.warning("running interpreted, which is slow: reinstall with a C compiler")
-    responses.install()
     # Records make many objects and no cycles, so frequent collections would only cost time.
     gc.freeze()
     gc.set_threshold(500_000)
@@ -65,6 +67,7 @@ class _Process:
         self._endings: asyncio.Queue[BaseException | None] = asyncio.Queue()
         self._tasks: list[asyncio.Task[None]] = []
         self._started = AsyncExitStack()
+        self._metrics, self._watch = Metrics(settings), Watch(settings, layout)
 
     async def run(self) -> None:
         for number in (signal.SIGTERM, signal.SIGINT):
@@ -81,20 +84,33 @@ class _Process:
 
     async def _start(self) -> None:
         settings, layout, server = self._settings, self._layout, self._server
-        client = AIOKafkaClient(**aiokafka_options(settings), request_timeout_ms=15_000)
+        hooks.install(settings, self._note_throttle)
+        client = AIOKafkaClient(**aiokafka_options(settings), request_timeout_ms=_REPLY_MS)
         await client.bootstrap()
-        watch = Watch(client, settings, layout)
-        self._spawn(watch.run())
+        self._spawn(self._watch.over_topics(client))
+        self._spawn(self._watch.over_waits())
         homes = await count_homes(client, settings.topic("state"), layout.partitions["state"])
         check_partitions(settings, layout, homes)
 
-        app, lanes = build_app(settings, layout, homes, server.url, watch, self._endings.put_nowait)
+        app, lanes = build_app(
+            settings,
+            layout,
+            homes,
+            server.url,
+            self._metrics,
+            self._watch,
+            self._endings.put_nowait,
+        )
         await server.start(lanes)
         self._started.push_async_callback(server.stop)
         self._started.push_async_callback(cast(Consumer, app.consumer).leave)
         self._started.push_async_callback(lanes.stop)
         log.info("dyncolor %s (%s) serves %s", VERSION, MODE, server.url)
         await app.start()
+
+    def _note_throttle(self, seconds: float) -> None:
+        self._metrics.throttled.inc(seconds)
+        self._watch.note_throttle(seconds)
 
     def _spawn(self, work: Coroutine[Any, Any, None]) -> None:
         self._tasks.append(asyncio.create_task(work))

@@ -1,75 +1,105 @@
-"""Notices what waiting lanes would not: that Kafka is out of reach, or that a topic is gone."""
+"""Notices what waiting lanes would not: that a topic is gone, or that the worker stands still.
+
+One rule covers every kind of standing still. A wait that has lasted a session timeout is logged.
+While Kafka is to blame, it may last for ever. Otherwise the worker exits `stall_timeout` later.
+"""
 
 import asyncio
 import logging
 import time
-from functools import partial
 
-import aiokafka.client
-from aiokafka import AIOKafkaClient, errors
-from aiokafka.protocol.metadata import MetadataRequest
+from aiokafka import AIOKafkaClient
 
-from pipeline.errors import BrokerError, DataLossError
+from pipeline.errors import BrokerError, DataLossError, PipelineError
+from pipeline.kafka import metadata, waits
+from pipeline.kafka.connection import check_broker
+from pipeline.kafka.probe import LoginRefused
 from pipeline.kafka.topics import Layout
 from pipeline.settings import Settings
 
 log = logging.getLogger(__name__)
 
-_INTERVAL_SECONDS = 1
-_REPLY_SECONDS = 5
+_OVERDUE_SECONDS = 10  # at the least, since a fetch may poll for five
 _DENIALS_BEFORE_EXIT = 8  # a broker that lags behind its controller, too, may deny a topic
-
-# Asking after a deleted topic must not make the broker create it anew, with harmful defaults.
-_describe = partial(MetadataRequest, allow_auto_topic_creation=False)
-aiokafka.client.MetadataRequest = _describe
 
 
 class Watch:
-    """`reachable` is false once no broker has answered for a session timeout."""
+    """`is_well` is false while Kafka is out of reach, or the worker is on its way to that exit."""
 
-    def __init__(self, client: AIOKafkaClient, settings: Settings, layout: Layout) -> None:
-        self.reachable = True
-        self._client, self._settings = client, settings
+    def __init__(self, settings: Settings, layout: Layout) -> None:
+        self.is_well = True
+        self._settings = settings
         self._partitions = {settings.topic(role): n for role, n in layout.partitions.items()}
-        self._silent_since: float | None = None
+        self._topics: list[metadata.Topic] = []
+        self._throttled_until = 0.0
+        self._said = ""
 
-    async def run(self) -> None:
+    def note_throttle(self, seconds: float) -> None:
+        self._throttled_until = max(self._throttled_until, time.monotonic() + seconds)
+
+    async def over_topics(self, client: AIOKafkaClient) -> None:
         """Ends only by raising."""
         denials = 0
         while True:
-            await asyncio.sleep(_INTERVAL_SECONDS)
-            topics = await self._ask()
-            self._note_answer(topics is not None)
-            if topics is not None:
-                fault = self._fault(topics)
-                denials = denials + 1 if fault else 0
-                if fault and denials >= _DENIALS_BEFORE_EXIT:
-                    raise fault
+            await asyncio.sleep(1)
+            with waits.waiting("its connections to Kafka are silent, though a new one works"):
+                self._topics = await metadata.describe(client, self._partitions)
+            fault = self._fault()
+            denials = denials + 1 if fault else 0
+            if fault and denials >= _DENIALS_BEFORE_EXIT:
+                raise fault
 
-    async def _ask(self) -> list[tuple] | None:
-        request = _describe(list(self._partitions))
+    async def over_waits(self) -> None:
+        """Ends only by raising. It counts its own turns, so a frozen or busy worker loses none."""
+        overdue = max(self._settings.session_timeout, _OVERDUE_SECONDS)
+        while True:
+            await asyncio.sleep(1)
+            for wait in waits.pending:
+                wait.seconds += 1
+            longest = max(waits.pending, key=lambda wait: wait.seconds, default=waits.Wait())
+            if longest.seconds <= overdue:
+                self.is_well = True
+                self._say("")
+            elif await self._is_kafka_to_blame(longest):
+                for wait in waits.pending:
+                    wait.seconds = min(wait.seconds, overdue)
+            elif longest.seconds > overdue + self._settings.stall_timeout:
+                raise BrokerError(f"{self._said}; giving up after {longest.seconds:.0f} s")
+
+    async def _is_kafka_to_blame(self, wait: waits.Wait) -> bool:
         try:
-            async with asyncio.timeout(_REPLY_SECONDS):
-                return (await self._client.send(self._client.get_random_node(), request)).topics
-        except (TimeoutError, errors.KafkaError):
-            return None
+            await asyncio.to_thread(check_broker, self._settings)
+        except LoginRefused as refusal:  # a restart may bring a new password
+            self.is_well, excuse, cause = False, "", str(refusal)
+        except PipelineError as error:
+            self.is_well, excuse = False, str(error)
+        else:
+            excuse, cause = self._weakness(), wait.cause
+            self.is_well = bool(excuse)
+        self._say(f"waiting for Kafka: {excuse}" if excuse else f"no progress: {cause}")
+        return bool(excuse)
 
-    def _note_answer(self, answered: bool) -> None:
-        now = time.monotonic()
-        self._silent_since = None if answered else self._silent_since or now
-        reachable = now - (self._silent_since or now) < self._settings.session_timeout
-        if reachable and not self.reachable:
-            log.info("Kafka answers again")
-        elif self.reachable and not reachable:
-            log.warning("Kafka at %s does not answer: waiting for it", self._settings.broker)
-        self.reachable = reachable
+    def _weakness(self) -> str:
+        if time.monotonic() < self._throttled_until + _OVERDUE_SECONDS:
+            return "it throttles this worker, which is over a quota"
+        for topic in self._topics:
+            if not topic.is_whole:
+                return f"topic {topic.name} lacks a leader or a replica"
+        return ""
 
-    def _fault(self, topics: list[tuple]) -> Exception | None:
-        for error_code, name, _, partitions in topics:
-            if error_code == errors.TopicAuthorizationFailedError.errno:
+    def _say(self, trouble: str) -> None:
+        if trouble and trouble != self._said:
+            log.warning("%s", trouble)
+        elif self._said and not trouble:
+            log.info("the wait is over")
+        self._said = trouble
+
+    def _fault(self) -> Exception | None:
+        for name, is_denied, partitions, _ in self._topics:
+            if is_denied:
                 return BrokerError(f"this worker may no longer use topic {name}: check its ACLs")
             # Only deleting a topic takes partitions from it.
-            if len(partitions) < self._partitions[name]:
+            if partitions < self._partitions[name]:
                 return DataLossError(
                     f"topic {name} was deleted while this worker ran, with all offsets of "
                     f"partitions 0 to {self._partitions[name] - 1}: restore it, or start again"

@@ -52,7 +52,7 @@ def die_at(point):
 
     enter(Transactions, "__aenter__", lambda _: "recovery")
     enter(Ownership, "_process", lambda _: "commit")
-    enter(Ownership, "_trim_routed", lambda _: "routed")
+    enter(Ownership, "_trim", lambda _: "routed")
     enter(Ownership, "_snapshot", lambda owner: "chunk" if owner.log.mid_graph else "snapshot")
     AIOKafkaClient.send = send
 

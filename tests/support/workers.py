@@ -37,13 +37,19 @@ def eventually(condition, what, timeout=60):
 
 class Worker(TetheredProcess):
     def __init__(
-        self, settings, folder, launcher=("-m", "pipeline"), python=(sys.executable,), **overrides
+        self,
+        settings,
+        folder,
+        launcher=("-m", "pipeline"),
+        python=(sys.executable,),
+        variables=(),
+        **overrides,
     ):
         self.settings = msgspec.structs.replace(settings, **{"http_port": free_port(), **overrides})
         self.url = f"http://127.0.0.1:{self.settings.http_port}"
         self._log = folder / f"worker-{self.settings.http_port}.log"
         command = [*python, *launcher, "worker"]
-        super().__init__(command, self._log, environment_for(self.settings))
+        super().__init__(command, self._log, environment_for(self.settings) | dict(variables))
 
     @property
     def log(self):
@@ -52,6 +58,11 @@ class Worker(TetheredProcess):
     def get(self, path):
         with urllib.request.urlopen(self.url + path, timeout=30) as response:
             return response.read().decode()
+
+    def metric(self, name):
+        """The sum of its series."""
+        values = re.findall(rf"^coloring_{name}(?:{{.*}})? (.+)", self.get("/metrics"), re.M)
+        return sum(map(float, values))
 
     def exit_status(self, timeout=60):
         eventually(lambda: self.poll() is not None, "the worker to exit", timeout)

@@ -1,0 +1,61 @@
+"""A TCP proxy on loopback that loses connections without a word, as NAT and load balancers do."""
+
+import math
+import socket
+import threading
+import time
+from contextlib import suppress
+
+
+class Proxy:
+    """It forgets a connection that is quiet for `idle_seconds`, or sends what `swallows` picks."""
+
+    def __init__(self, port):
+        self.idle_seconds = math.inf
+        self.swallows = lambda request: False
+        self.swallowed = 0  # writes to forgotten connections
+        self._target = ("127.0.0.1", port)
+        self._server = socket.create_server(("127.0.0.1", 0))
+        self._sockets = [self._server]
+        self._active_at = {}
+        self.address = f"127.0.0.1:{self._server.getsockname()[1]}"
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def forget_all(self):
+        self._active_at.clear()
+
+    def close(self):
+        _shut(*self._sockets)
+        for each in self._sockets:
+            each.close()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                near = self._server.accept()[0]
+                far = socket.create_connection(self._target)
+                self._sockets += [near, far]
+                self._active_at[near] = time.monotonic()
+                for ends in ((near, far), (far, near)):
+                    threading.Thread(target=self._copy, args=(near, *ends), daemon=True).start()
+
+    def _copy(self, near, source, sink):
+        sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        with suppress(OSError):
+            while data := source.recv(2**16):
+                is_known = (
+                    time.monotonic() - self._active_at.get(near, -math.inf) < self.idle_seconds
+                )
+                if is_known and not (source is near and self.swallows(data)):
+                    self._active_at[near] = time.monotonic()
+                    sink.sendall(data)
+                else:
+                    self._active_at.pop(near, None)
+                    self.swallowed += 1
+        _shut(source, sink)
+
+
+def _shut(*sockets):
+    for each in sockets:
+        with suppress(OSError):
+            each.shutdown(socket.SHUT_RDWR)
