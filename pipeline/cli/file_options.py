@@ -71,8 +71,10 @@ def with_file_options(command: Command) -> Command:
         "--columns",
         metavar="LIST",
         help="A table's columns: their roles in order (time,u,v or u,v,_,time), or the two ends "
-        "and perhaps the time, by name or number (From,To,When or 2,3,1).",
+        "and perhaps the time, by name or number (From,To,When or 2,3,1). left,right keeps "
+        "two kinds of id apart, and group,vertex makes a group's members differ.",
     )
+    @click.option("--sheet", metavar="NAME", help="The sheet to read, of a workbook with several.")
     @click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1251.")
     @functools.wraps(command)
     def run(**arguments: Any) -> Any:

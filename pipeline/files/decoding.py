@@ -14,6 +14,7 @@ _SIGNS = (
     (rb"([\t-~]\0){3}", "utf-16-le"),
     (rb"(\0[\t-~]){3}", "utf-16-be"),
 )
+_WIDE_GAP = rb"[^\0]{2}[\t ,;]\0[^\0]{2}"
 _XML_DECLARATION = rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)"""
 
 # Western text has its accented letters in ones and twos, beside plain letters. Other scripts have
@@ -39,6 +40,7 @@ class Decoder:
         marked = encoding or _marked_encoding(start)
         self.encoding = _text_encoding(marked or "utf-8")
         self.guessed = False
+        self.is_binary = marked is None and _is_binary(start[:1024])
         self._may_guess = marked is None
         self._decoder = codecs.getincrementaldecoder(self.encoding)()
 
@@ -68,6 +70,13 @@ class Decoder:
             "encoding with --encoding, such as cp1252, cp1251, gbk, cp932 or cp949",
             lines=len(re.findall(r"\r\n?|\n", before)),
         )
+
+
+def _is_binary(start: bytes) -> bool:
+    """Text in any code page has next to no control bytes. Unmarked UTF-16 has its own line ends."""
+    controls = len(re.findall(rb"[\0-\x08\x0e-\x19]", start))
+    is_wide = b"\n\0" in start or b"\0\n" in start
+    return controls > max(2, len(start) / 50) and not (is_wide and re.search(_WIDE_GAP, start))
 
 
 def _marked_encoding(start: bytes) -> str | None:

@@ -32,7 +32,7 @@ class GraphFile:
         max_vertices: int | None = None,
     ) -> None:
         options = options or ReadOptions()
-        self.source = Source(path)
+        self.source = Source(path, options.sheet)
         self.name = self.source.name
         self._live = live and self.source.is_pipe
         try:
@@ -68,7 +68,7 @@ class GraphFile:
         """The format, columns and counts, as far as the file was read."""
         reading, encoding = self._reading, self._reading.text.decoder.encoding
         parts = [formats.FORMATS[self.format].title]
-        parts += filter(None, [self.source.compression, "" if encoding == "utf-8" else encoding])
+        parts += [*self.source.wrappers, *([] if encoding == "utf-8" else [encoding])]
         count = counted(reading.edge_count, "event" if self.holds_events else "edge record")
         return f"{self.name}: {', '.join([*parts, *reading.details])}; {count}"
 

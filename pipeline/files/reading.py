@@ -1,6 +1,7 @@
 """What every format's reader works with: the text, the user's wishes, and the findings."""
 
 import operator
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
 from typing import Any, NamedTuple
@@ -21,6 +22,7 @@ class ReadOptions(NamedTuple):
     columns: str | None = None
     encoding: str | None = None
     window: float | None = None
+    sheet: str | None = None
 
 
 class Batch(NamedTuple):
@@ -61,6 +63,12 @@ class Reading:
             updates[position] = ("add_vertex", us[position])
             self.self_loops += 1
         return Batch(updates, times)
+
+    def composed(self, ids: list[str]) -> list[str]:
+        """An accent typed as a character of its own gives the same id as the accented letter."""
+        if self.text.is_ascii:
+            return ids
+        return [unicodedata.normalize("NFC", id) for id in ids]
 
     def vertices(self, ids: Iterable[str]) -> Batch:
         return Batch(list(zip(repeat("add_vertex"), ids)))

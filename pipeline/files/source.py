@@ -1,4 +1,4 @@
-"""A file's bytes: opened, decompressed by what they begin with, and read as they arrive."""
+"""A file's bytes: opened, unpacked by what they begin with, and read as they arrive."""
 
 import importlib
 import io
@@ -7,10 +7,14 @@ import re
 import select
 import stat
 import sys
-from pathlib import Path
-from typing import Any, BinaryIO
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path, PurePath
+from typing import IO, Any, BinaryIO
 
 from pipeline.errors import InputError
+from pipeline.files import binary
+from pipeline.files.binary import dimacs
 
 # Small enough that a block's strings are still in the processor's cache when they are colored.
 CHUNK_BYTES = 64 * 1024
@@ -26,13 +30,7 @@ _COMPRESSIONS = {
     "xz": (rb"\xfd7zXZ\0", "lzma"),
 }
 _SIGNATURE_BYTES = 10
-_CONTAINERS = {
-    rb"PK\x03\x04": "a zip archive or a spreadsheet: unpack it, or save it as CSV",
-    rb"\xd0\xcf\x11\xe0": "an Office document: save it as CSV",
-    rb"\x28\xb5\x2f\xfd": "compressed with zstd: pipe it through zstdcat",
-    rb"(?s).{257}ustar[\0 ]": "a tar archive: unpack it, and name the graph file in it",
-    rb"version https://git-lfs": "a Git LFS pointer: fetch the real file with git lfs pull",
-}
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 
 
 class DamagedBytesError(Exception):
@@ -63,24 +61,37 @@ class _Arrivals(io.RawIOBase):
 
 
 class Source:
-    """The decompressed bytes of a path, or of standard input for `-`."""
+    """The bytes of a path, or of standard input for `-`, out of any compression or archive.
 
-    def __init__(self, path: str | Path) -> None:
-        self._is_stdin = str(path) == "-"
-        self.name = "stdin" if self._is_stdin else str(path)
+    A workbook or binary DIMACS gives the bytes of the text that says the same.
+    """
+
+    def __init__(self, path: str | Path, sheet: str | None = None) -> None:
+        is_stdin = str(path) == "-"
+        self.name = "stdin" if is_stdin else str(path)
+        self._open = ExitStack()
         try:
-            self._stream: BinaryIO = sys.stdin.buffer if self._is_stdin else Path(path).open("rb")  # noqa: SIM115
+            self._stream: BinaryIO = (
+                sys.stdin.buffer if is_stdin else self._open.enter_context(Path(path).open("rb"))  # noqa: SIM115
+            )
             self._arrivals = _Arrivals(self._stream)
         except OSError as error:
             raise InputError(f"cannot read {self.name}: {error.strerror}") from None
         self.size, self.is_pipe = _measure(self._stream)
-        self.compression: str | None = None
-        self._read = self._arrivals.read
+        self.wrappers: list[str] = []
+        """What the text was taken out of, from the outside in."""
+        self.suffix = _suffix(self.name)
+        self.encoding: str | None = None
+        """Set where the text is made here."""
+        self._sheet = sheet
+        self._kind = ""
         self._expanded = 0
+        read: Callable[[int], bytes] = self._arrivals.read
         for name, (signature, module) in _COMPRESSIONS.items():
             if re.match(signature, self._arrivals.ahead):
-                self.compression = name
-                self._read = importlib.import_module(module).open(self._arrivals).read1
+                self._enter(name)
+                read = importlib.import_module(module).open(self._arrivals).read1
+        self._chunks = self._unpacked(self._bounded(read))
 
     @property
     def position(self) -> int:
@@ -90,36 +101,88 @@ class Source:
     def read(self) -> bytes:
         """The next chunk, however short. It is empty only at the end."""
         try:
-            chunk = self._read(CHUNK_BYTES)
+            return next(self._chunks, b"")
+        except (InputError, DamagedBytesError):
+            raise
         except EOFError:
-            raise DamagedBytesError(f"the {self.compression} data is cut short") from None
-        except Exception as error:  # Each decompressor has an error class of its own.
-            kind = f"the {self.compression} data is damaged" if self.compression else "cannot read"
+            raise DamagedBytesError(f"the {self._kind} data is cut short") from None
+        except Exception as error:  # Each library has error classes of its own.
+            kind = f"the {self._kind} data is damaged" if self._kind else "cannot read"
             raise DamagedBytesError(f"{kind}: {error}") from None
-        if not self._expanded:
-            self._refuse_containers(chunk)
-        self._expanded += len(chunk)
+
+    def arrives_within(self, seconds: float) -> bool:
+        """Whether `read` would return that soon. Only a plain pipe or terminal ever says no."""
+        if not self.is_pipe or self.wrappers or self._arrivals.ahead:
+            return True
+        return seconds > 0 and bool(select.select([self._stream], [], [], seconds)[0])
+
+    def close(self) -> None:
+        self._open.close()
+
+    def _enter(self, kind: str, detail: str = "") -> None:
+        self._kind = kind
+        self.wrappers.append(f"{kind} {detail}".strip())
+
+    def _bounded(self, read: Callable[[int], bytes]) -> Iterator[bytes]:
+        while chunk := read(CHUNK_BYTES):
+            self._count(len(chunk))
+            yield chunk
+
+    def _count(self, expanded: int) -> None:
+        self._expanded += expanded
         if self._expanded > max(_FREE_BYTES, _MAX_EXPANSION * self.position):
             raise DamagedBytesError(
                 f"it expands over {_MAX_EXPANSION} times, like a decompression bomb: "
                 "if you trust it, decompress it first"
             )
-        return chunk
 
-    def arrives_within(self, seconds: float) -> bool:
-        """Whether `read` would return that soon. Only a plain pipe or terminal ever says no."""
-        if not self.is_pipe or self.compression or self._arrivals.ahead:
-            return True
-        return seconds > 0 and bool(select.select([self._stream], [], [], seconds)[0])
+    def _unpacked(self, chunks: Iterator[bytes], may_be_zip: bool = True) -> Iterator[bytes]:
+        start = next(chunks, b"")
+        if may_be_zip and start.startswith(_ZIP):
+            yield from self._unzipped(self._spooled(start, chunks))
+        elif self._sheet:
+            raise InputError(f"--sheet is for workbooks, and {self.name} is none")
+        elif dimacs.is_binary_dimacs(start):
+            self._enter("binary")
+            yield from filter(None, dimacs.as_text(self._spooled(start, chunks)))
+        elif what := binary.refusal(start):
+            raise InputError(f"{self.name} {'holds a file that ' * (not may_be_zip)}is {what}")
+        else:
+            yield start
+            yield from chunks
 
-    def close(self) -> None:
-        if not self._is_stdin:
-            self._stream.close()
+    def _unzipped(self, file: IO[bytes]) -> Iterator[bytes]:
+        import zipfile
 
-    def _refuse_containers(self, start: bytes) -> None:
-        for signature, advice in _CONTAINERS.items():
-            if re.match(signature, start):
-                raise InputError(f"{self.name} is {advice}")
+        from pipeline.files.binary import archive, workbook
+
+        self._kind = "zip"
+        zipped = self._open.enter_context(zipfile.ZipFile(file))
+        if "xl/workbook.xml" in zipped.namelist():
+            self._count(sum(member.file_size for member in zipped.infolist()))
+            sheet = workbook.open_sheet(file, self.name, self._sheet)
+            self._enter("workbook", f"sheet {sheet.title!r}")
+            self.encoding = "utf-8"
+            yield from workbook.as_text(sheet)
+        else:
+            member = archive.only_member(zipped, self.name)
+            self._enter("zip", f"member {member!r}")
+            self.suffix = _suffix(member)
+            yield from self._unpacked(self._bounded(zipped.open(member).read), may_be_zip=False)
+
+    def _spooled(self, start: bytes, rest: Iterator[bytes]) -> IO[bytes]:
+        """All the bytes in a file that can seek, as a pipe and a decompressor cannot."""
+        import tempfile
+
+        file = self._open.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        file.write(start)
+        file.writelines(rest)
+        file.seek(0)
+        return file
+
+
+def _suffix(name: str) -> str:
+    return PurePath(re.sub(r"\.(gz|bz2|xz)$", "", name.lower())).suffix
 
 
 def _measure(stream: BinaryIO) -> tuple[int | None, bool]:

@@ -33,7 +33,10 @@ class Text:
         self._ended = False
         self._waiting = ""
         start = self._read()
-        self.decoder = Decoder(start, encoding)
+        self.suffix = source.suffix
+        self.decoder = Decoder(start, source.encoding or encoding)
+        if self.decoder.is_binary:
+            raise InputError(f"{self.name} is a binary file, not text: export its edges as CSV")
         self._waiting = self._decode(start).removeprefix("\ufeff")
         self._fill_sample(live)
         self.is_whole = self._ended

@@ -22,8 +22,10 @@ _NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*+|\.\d+)([eE][-+]?\d+)?")
 # One group of three may be decimals. Two groups, or a group before decimals, are thousands.
 _GROUPED = re.compile(r"\d{1,3}([,. '])\d{3}(?=.)(\1\d{3})*((?!\1)[.,]\d+)?")
 _DATE = re.compile(
-    r"\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\d\d?[-/.]\d\d|\d\d?:\d\d|\d{8}T\d"
-    r"|(\w+,? )?(\d\d?[ -][A-Za-z]{3,9}[-, ]|[A-Za-z]{3,9}\.? +\d\d?,? )\d"
+    r"(?!\d+(\.\d+){3}|(\w\w[:-]){5})"  # IP and MAC addresses begin as dates and times do.
+    r"(\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\d\d?[-/.]\d\d|\d\d?:\d\d|\d{8}T\d"
+    r"|\d\d?(\.\d\d)? ?[AaPp][Mm]$"
+    r"|(\w+,? )?(\d\d?[ -][A-Za-z]{3,9}[-, ]|[A-Za-z]{3,9}\.? +\d\d?,? )\d)"
 )
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)(.*)")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d{6})?")

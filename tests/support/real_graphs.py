@@ -1,5 +1,6 @@
 """Real graph files. They are not part of the project, so tests skip where they are absent."""
 
+import csv
 import os
 from pathlib import Path
 
@@ -14,3 +15,11 @@ def real_graph(name):
     if not path.exists():
         pytest.skip(f"{name} is absent: point DYNCOLOR_GRAPHS at the folder of real graphs")
     return path
+
+
+def listed_files(index):
+    """The rows of a TSV file in or beside the folder, as a test's parameters."""
+    if not (FOLDER / index).exists():
+        return [pytest.param(None, marks=pytest.mark.skip(f"{index} is absent"))]
+    with (FOLDER / index).open(encoding="utf-8", newline="") as lines:
+        return [pytest.param(row, id=row["file"]) for row in csv.DictReader(lines, delimiter="\t")]

@@ -1,17 +1,17 @@
 """The table of formats, and the choice among them.
 
 A format's module has `recognizes(text)`, which judges the sample, and `read(reading)`, which
-yields batches. Content decides first, then the file's name, and a table of edges is what is left.
+yields batches. Content decides first, then the file's name. What is left is a table of edges only
+if `table/ends.py` finds the evidence for one.
 """
 
 import importlib
-import re
 from collections.abc import Callable, Iterator
-from pathlib import PurePath
 from types import ModuleType
 from typing import NamedTuple
 
 from pipeline.errors import InputError
+from pipeline.files.formats.foreign import refuse_foreign
 from pipeline.files.reading import Batch, Reading
 from pipeline.files.text import Text
 
@@ -27,15 +27,20 @@ class Format(NamedTuple):
 FORMATS = {
     "graphml": Format("graphml", "GraphML", (".graphml",), has_times=True),
     "gexf": Format("gexf", "GEXF", (".gexf",), has_times=True),
+    "json": Format("node_link", "JSON graph"),
     "jsonl": Format("events", "JSON lines", (".jsonl", ".ndjson")),
-    "mtx": Format("matrix_market", "Matrix Market", (".mtx",)),
+    "mtx": Format("matrix_market", "Matrix Market"),
     "konect": Format("konect", "KONECT", has_times=True),
     "pajek": Format("pajek", "Pajek", (".paj",)),
     "gml": Format("gml", "GML", (".gml",), has_times=True),
+    "dot": Format("dot", "DOT"),
     "dimacs": Format("dimacs", "DIMACS", (".col", ".clq", ".dimacs")),
     "seq": Format("seq", "update sequence", (".seq",)),
     "metis": Format("metis", "METIS", (".graph", ".metis")),
     "matrix": Format("adjacency_matrix", "adjacency matrix"),
+    "multiline": Format("multiline_list", "multiline adjacency list"),
+    "sif": Format("sif", "SIF"),
+    "groups": Format("group_list", "groups", (".stu",)),
     "adjacency": Format("adjacency_list", "adjacency list", (".adjlist",)),
     "edges": Format("edge_table", "edge list", has_times=True),
     "csv": Format("edge_table", "CSV", has_times=True),
@@ -44,15 +49,8 @@ FORMATS = {
     "tsv": Format("edge_table", "TSV", has_times=True),
 }
 
-# What people may bring that would otherwise pass for a table of words.
-_FOREIGN = {
-    r"(?i)<(!doctype html|html)": "a web page: download the raw file",
-    r"<(\?xml|!--|!DOCTYPE|\w+\s+xmlns)": "XML, but neither GraphML nor GEXF",
-    r'\{\s*"|\[\s*[\[{"]': "a JSON document: dyncolor reads JSON lines, one event a line",
-    r"(strict\s+)?(di)?graph\b[^\n{]*\s*\{": "Graphviz DOT: convert it with gv2gml",
-    r"(?i)nodedef>": "GDF: export it as GraphML or GEXF",
-    r"(?i)dl\s+n\s*=": "UCINET DL: export it as Pajek",
-}
+# These have no signature, so that --columns is better evidence than their shape or their name.
+_TOLD_BY_SHAPE = ("metis", "seq", "matrix", "multiline", "sif", "groups", "adjacency")
 
 
 def choose(reading: Reading) -> str:
@@ -63,6 +61,8 @@ def choose(reading: Reading) -> str:
     if options.format and options.format not in FORMATS:
         raise InputError(f"unknown format {options.format!r}: use one of {', '.join(FORMATS)}")
     name = options.format or _recognize(text, has_columns=bool(options.columns))
+    if name == "adjacency" and _module("multiline").recognizes(text):
+        name = "multiline"
     if not name or FORMATS[name].module == "edge_table":
         from pipeline.files.table.delimiter import table_format
 
@@ -87,15 +87,13 @@ def _module(name: str) -> ModuleType:
 
 
 def _recognize(text: Text, has_columns: bool) -> str | None:
-    # These have no signature, so that --columns is better evidence than their shape.
-    skipped = ("edge_table", *(("metis", "seq", "adjacency_matrix") if has_columns else ()))
-    candidates = [name for name, format in FORMATS.items() if format.module not in skipped]
+    candidates = [
+        name
+        for name, format in FORMATS.items()
+        if format.module != "edge_table" and not (has_columns and name in _TOLD_BY_SHAPE)
+    ]
     for name in candidates:
         if _module(name).recognizes(text):
             return name
-    start = "\n".join(text.sample[:20]).lstrip()
-    for signature, what in _FOREIGN.items():
-        if re.match(signature, start):
-            raise InputError(f"{text.name} is {what} (--format overrides this)")
-    suffix = PurePath(re.sub(r"\.(gz|bz2|xz)$", "", text.name.lower())).suffix
-    return next((name for name in candidates if suffix in FORMATS[name].suffixes), None)
+    refuse_foreign(text)
+    return next((name for name in candidates if text.suffix in FORMATS[name].suffixes), None)

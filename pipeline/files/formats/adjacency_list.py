@@ -2,24 +2,46 @@
 
 from collections.abc import Iterator
 
-from pipeline.files.reading import Batch, Reading, Update
-from pipeline.files.rows import content, row_blocks
+from pipeline.files.formats.id_lines import id_lines
+from pipeline.files.reading import Batch, Reading, Update, shown
+from pipeline.files.table import advice
 from pipeline.files.text import Text
 
 
 def recognizes(text: Text) -> bool:
-    """Never by content: a third field may as well be a weight."""
-    return False
+    """Only by networkx's three comments: a third field may as well be a weight."""
+    top = text.sample[:3]
+    return len(top) == 3 and top[1].startswith("# GMT ") and top[0][:1] == top[2][:1] == "#"
 
 
 def read(reading: Reading) -> Iterator[Batch]:
-    sample = "".join(line for _, line in content(reading.text.sample, "#"))
-    delimiter = next((mark for mark in "\t;,|" if mark in sample), None)
-    for rows in row_blocks(reading.text, delimiter):
+    if by_networkx := recognizes(reading.text):
+        reading.text.skip(3)
+    # networkx gives each vertex one line, so anything else means that ids were split.
+    listed: set[str] = set()
+    unlisted: dict[str, int] = {}
+    twice = None
+    for rows in id_lines(reading, has_comments=not by_networkx):
         updates: list[Update] = []
-        for _, fields in rows:
-            if (ids := list(filter(None, fields))) and not ids[0].startswith("#"):
-                vertex, neighbors = ids[0].removesuffix(":"), ids[1:]
-                updates.append(("add_vertex", vertex))
-                updates += reading.edges([vertex] * len(neighbors), neighbors).updates
+        for line, (vertex, *neighbors) in rows:
+            if by_networkx and vertex == "#":
+                continue
+            if vertex in listed and not twice:
+                twice = line, f"{shown(vertex)} begins a second line"
+            listed.add(vertex)
+            if by_networkx:
+                unlisted.pop(vertex, None)
+                unlisted.update((id, line) for id in neighbors if id not in listed)
+            updates.append(("add_vertex", vertex))
+            updates += reading.edges([vertex] * len(neighbors), neighbors).updates
+        if twice and by_networkx:
+            raise reading.error(twice[0], f"{twice[1]}: {advice.SPACES}")
         yield Batch(updates)
+    for id, line in unlisted.items():
+        message = f"{shown(id)} has no line of its own: the file is cut short, or {advice.SPACES}"
+        raise reading.error(line, message)
+    if twice:
+        reading.warnings.append(
+            f"line {twice[0]}: {twice[1]}: if all on a line must differ in color, pass "
+            f"--format groups ({advice.SPACES})"
+        )

@@ -1,12 +1,15 @@
 """JSON lines: one record of the edges topic a line. The engine alone says what a record means."""
 
+import json
 import re
+import unicodedata
 from collections.abc import Iterator
 
-from pipeline.files.reading import Reading
+from pipeline.files.reading import Reading, shown
 from pipeline.files.text import Text
 
 _EVENT = re.compile(r'\s*\{.*"(op|updates)"\s*:')
+_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*+"')
 
 
 def recognizes(text: Text) -> bool:
@@ -15,8 +18,29 @@ def recognizes(text: Text) -> bool:
 
 
 def records(reading: Reading) -> Iterator[list[tuple[int, bytes]]]:
+    spellings: dict[str, str] | None = {}
     for first, block in reading.text.blocks():
+        may_have_accents = not block.isascii() or "\\" in block
+        if may_have_accents and spellings is not None and (twin := _twin(block, spellings)):
+            reading.warnings.append(
+                f"{shown(twin)} is spelled in two ways, with its accents composed and apart, and "
+                "those are two ids: normalize the file to Unicode NFC to make them one"
+            )
+            spellings = None
         lines = enumerate(block.encode().split(b"\n"), first)
         found = [(number, record) for number, line in lines if (record := line.strip())]
         reading.edge_count += len(found)
         yield found
+
+
+def _twin(block: str, spellings: dict[str, str]) -> str | None:
+    """A string that had another spelling before. Both stay, as they would for a worker."""
+    for quoted in dict.fromkeys(_STRING.findall(block)):
+        try:
+            text = json.loads(quoted) if "\\" in quoted else quoted[1:-1]
+        except ValueError:
+            continue
+        composed = unicodedata.normalize("NFC", text)
+        if not text.isascii() and spellings.setdefault(composed, text) != text:
+            return composed
+    return None

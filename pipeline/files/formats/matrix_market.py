@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import compress, islice
 
-from pipeline.files.reading import Batch, Reading, shown
+from pipeline.files.reading import Batch, Reading, all_whole_numbers, shown
 from pipeline.files.rows import column_blocks, content
 from pipeline.files.text import Text
 
@@ -16,18 +16,12 @@ _Side = tuple[int, str]
 
 
 def recognizes(text: Text) -> bool:
-    return bool(re.match(r"%+\s*matrixmarket", _first_line(text)))
+    return _has_banner(text) or _begins_with_sizes(text)
 
 
 def read(reading: Reading) -> Iterator[Batch]:
-    if not (banner := _BANNER.match(_first_line(reading.text))):
-        raise reading.error(
-            1,
-            "expected a banner such as %%MatrixMarket matrix coordinate pattern symmetric: "
-            "for a plain edge list, pass --format edges",
-        )
-    storage, field, symmetry = banner.groups()
-    line, sizes = next(content(reading.text.sample, "%"), (len(reading.text.sample), ""))
+    storage, field, symmetry = _kind(reading)
+    line, sizes = _size_line(reading.text, storage)
     shape = "ROWS COLUMNS ENTRIES" if storage == "coordinate" else "ROWS COLUMNS"
     width = len(shape.split())
     height, breadth, *entries = reading.counts(line, sizes.split(), range(width, width + 1), shape)
@@ -46,6 +40,45 @@ def read(reading: Reading) -> Iterator[Batch]:
         yield from _read_sparse(reading, rows, columns, entries[0], values)
     else:
         yield from _read_dense(reading, rows, columns, symmetry, max(values, 1))
+
+
+def _has_banner(text: Text) -> bool:
+    return bool(re.match(r"%+\s*matrixmarket", _first_line(text)))
+
+
+def _begins_with_sizes(text: Text) -> bool:
+    """Many copies have lost the banner. Their first line still bounds and counts the others."""
+    sizes, *rows = [line.split() for _, line in islice(content(text.sample, "%"), 200)] or [[]]
+    if not (len(sizes) == 3 and rows and all_whole_numbers(sizes)):
+        return False
+    if not all(len(row) == len(rows[0]) > 1 and all_whole_numbers(row[:2]) for row in rows):
+        return False
+    height, breadth, entries = map(int, sizes)
+    if not all(0 < int(row[0]) <= height and 0 < int(row[1]) <= breadth for row in rows):
+        return False
+    if text.suffix == ".mtx":
+        return height == breadth or entries >= len(rows)
+    listed = sum(1 for _ in content(text.sample, "%")) - 1
+    is_counted = entries == listed if text.is_whole else entries > listed >= 200
+    return is_counted and height == breadth
+
+
+def _kind(reading: Reading) -> tuple[str, ...]:
+    if banner := _BANNER.match(_first_line(reading.text)):
+        return banner.groups()
+    if _has_banner(reading.text):
+        example = "%%MatrixMarket matrix coordinate pattern symmetric"
+        raise reading.error(1, f"expected a banner such as {example}")
+    reading.details.append("no banner")
+    return "coordinate", "pattern", "general"
+
+
+def _size_line(text: Text, storage: str) -> tuple[int, str]:
+    line, sizes = next(content(text.sample, "%"), (len(text.sample), ""))
+    # People turn it into a comment, so that the rest reads as a list of edges.
+    above = text.sample[max(line - 2, 0)].lstrip("% ")
+    is_above = len(sizes.split()) == 2 and len(above.split()) == 3 and storage == "coordinate"
+    return (line - 1, above) if is_above and all_whole_numbers(above.split()) else (line, sizes)
 
 
 def _first_line(text: Text) -> str:

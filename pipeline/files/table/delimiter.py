@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import islice
 
 from pipeline.files.rows import content, split_line
-from pipeline.files.table import names
+from pipeline.files.table import advice, names
 from pipeline.files.text import Text
 from pipeline.files.times import is_number
 
@@ -34,13 +34,17 @@ def table_format(text: Text, wanted: str | None) -> str:
     }
     for number, *splits in zip(numbers, *tables.values(), strict=True):
         if max(map(len, splits)) > _MAX_FIELDS:
-            advice = "if they are a vertex's neighbors, pass --format adjacency"
-            raise text.error(number, f"over {_MAX_FIELDS:,} fields: {advice}")
+            message = f"over {_MAX_FIELDS:,} fields: pass {advice.LISTS}, or --format matrix"
+            raise text.error(number, message)
     words = tables.pop("edges")
     scores = {name: _regular_rows(rows) for name, rows in tables.items()}
     for name, rows in tables.items():
         if scores[name] and any(names.named_ends(list(map(names.plain, r))) for r in rows[:20]):
             return name if name != "tsv" or not _is_just_spacing(rows, words) else "edges"
+    top = words[0] if words else []
+    is_header = len(top) <= 3 and names.named_ends(list(map(names.plain, top)))
+    if is_header and not wanted and all(len(rows[0]) == 1 for rows in tables.values()):
+        return "edges"
     # The delimiter is in most rows, or at least in all those below a title.
     best = max(scores.values())
     likely = [name for name, score in scores.items() if score == best > 0]

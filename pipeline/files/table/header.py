@@ -11,7 +11,7 @@ from pipeline.files.times import are_dates, is_number
 
 _SAMPLE_ROWS = 400
 _MAX_TITLE_ROWS = 20
-_UNIT_OR_RULE = re.compile(r"-*|[(\[].*[)\]]")
+_UNIT_OR_RULE = re.compile(r":?-*:?|[(\[].*[)\]]")
 
 
 class Head(NamedTuple):
@@ -44,7 +44,12 @@ def find_head(sample: list[str], delimiter: str | None, asked_names: list[str]) 
 
     start = _count_titles(rows)
     titles, rows = rows[:start], rows[start:]
-    if rows and _is_unlike_the_rest(rows[0][1], [fields for _, fields in rows[1:]]):
+    if titles and _heads_row_numbers(top := titles[-1][1], rows):
+        plain = list(map(names.plain, top))
+        if names.numbered_ends(plain) or any(map(names.is_usual, plain)):
+            return _head(top, rows, titles[-1][0], titles[:-1])
+    first, *rest = [fields for _, fields in rows] or [[]]
+    if rows and (_is_pandas_header(first, rest, asked_names) or _is_unlike_the_rest(first, rest)):
         return _head(rows[0][1], rows[1:], rows[0][0], titles)
     # SNAP and numpy put the header in a comment.
     commented = split_line(last_comment.lstrip("#%/ \t"), delimiter)
@@ -70,12 +75,41 @@ def without_comment(fields: list[str], delimiter: str | None) -> list[str]:
 def _head(header: list[str], rows: list[Row], skip: int, titles: list[Row]) -> Head:
     if [all(map(_UNIT_OR_RULE.fullmatch, row)) for _, row in rows[:2]] == [True, False]:
         titles, skip, rows = [*titles, rows[0]], rows[0][0], rows[1:]
-    # R gives the column of row names no heading.
-    if rows and all(
-        row[0] == str(n) and len(row) == len(header) + 1 for n, (_, row) in enumerate(rows, 1)
-    ):
-        header = ["", *header] if len(rows) > 2 else header
+    if _heads_row_numbers(header, rows):
+        header = ["", *header]
+    # Below a header of numbers, the same numbers are an edge.
+    if is_number(header[-1]):
+        return Head(header, rows, skip, titles)
     return Head(header, [row for row in rows if row[1] != header], skip, titles)
+
+
+def _heads_row_numbers(header: list[str], rows: list[Row]) -> bool:
+    """R, and pandas in print, give the column of row numbers no heading."""
+    if not (header[1:] and rows[2:] and all(len(row) == len(header) + 1 for _, row in rows)):
+        return False
+    numbers, us, vs = ([row[index] for _, row in rows] for index in range(3))
+    is_weighted_path = numbers[1:] == us[:-1] and us[1:] != vs[:-1]
+    return _count_from(1, numbers) or (_count_from(0, numbers) and not is_weighted_path)
+
+
+def may_be_pandas_header(fields: list[str]) -> bool:
+    """pandas numbers the columns that have no names, after a gap above the rows' numbers."""
+    return len(fields) > 1 and _count_from(0, fields[not fields[0] :])
+
+
+def _is_pandas_header(first: list[str], rest: list[list[str]], asked_names: list[str]) -> bool:
+    if not (may_be_pandas_header(first) and rest):
+        return False
+    if not first[0] or "0" in asked_names:
+        return True
+    if all(len(row) == len(first) + 1 for row in rest):
+        return len(rest) > 2 and _count_from(0, [row[0] for row in rest])
+    are_names = not any(is_number(cell) for row in rest for cell in row[:2])
+    return are_names or all("." in row[0] for row in rest)
+
+
+def _count_from(start: int, cells: list[str]) -> bool:
+    return all(cell == str(number) for number, cell in enumerate(cells, start))
 
 
 def _is_named_header(
@@ -112,6 +146,18 @@ def _count_titles(rows: list[Row]) -> int:
     return 0
 
 
+def _is_styled_apart(first: list[str], cells: set[str]) -> bool:
+    """Whether a row's words are written as headings are, and as the cells below are not."""
+    if names.RELATED.search("".join(first).lower()):
+        return True
+    signs = (r".*_", r"[a-z]", r"\D*$")
+    return any(
+        any(re.match(sign, cell) for cell in first[1:])
+        and not any(re.match(sign, cell) for cell in cells if cell)
+        for sign in signs
+    )
+
+
 def _is_unlike_the_rest(first: list[str], rest: list[list[str]]) -> bool:
     """Whether a row of unfamiliar words is a header all the same."""
     cells = {cell for row in rest if row != first for cell in row}
@@ -120,14 +166,16 @@ def _is_unlike_the_rest(first: list[str], rest: list[list[str]]) -> bool:
     plain = [names.plain(cell) for cell in first if cell]
     if sum(map(names.is_usual, plain)) >= min(2, len(plain)):
         return True
-    if rest and (ends := names.numbered_ends(plain)):
-        stem = plain[ends[0]][:-1]
+    if rest[1:] and any(map(names.is_noun, plain)) and _is_styled_apart(first, cells):
+        return True
+    if rest and (ends := names.numbered_ends(plain) or names.matching_ends(plain)):
+        stem = plain[ends[0]][:-1] or plain[ends[0]]
         if not any(names.plain(cell).startswith(stem) for cell in cells):
             return True
     if len(rest) < (1 if all(len(name) > 1 for name in plain) else 3):
         return False
     return any(
         first[index] and (all(map(is_number, column)) or are_dates(column))
-        for index, column in enumerate(zip(*rest, strict=False))
-        if index < len(first)
+        for index, cells in enumerate(zip(*rest, strict=False))
+        if index < len(first) and (column := list(filter(None, cells)))
     )

@@ -1,11 +1,8 @@
 import bz2
 import gzip
-import io
 import lzma
 import os
-import tarfile
 import tracemalloc
-import zipfile
 
 import pytest
 
@@ -74,13 +71,7 @@ def test_a_decompression_bomb_is_refused(refusal, compress, filler, monkeypatch)
     assert "decompression bomb" in refusal(compress(filler * 200_000) * 500)
 
 
-def test_archives_and_binary_files_are_named(refusal):
-    with zipfile.ZipFile(zipped := io.BytesIO(), "w") as archive:
-        archive.writestr("a.csv", TEXT)
-    with tarfile.open(fileobj=(tarred := io.BytesIO()), mode="w:bz2") as archive:
-        archive.addfile(tarfile.TarInfo("out.a"))
-    assert "a zip archive" in refusal(zipped.getvalue())
-    assert "a tar archive" in refusal(tarred.getvalue())
+def test_a_nul_byte_in_text_names_its_line(refusal):
     assert "line 2: a NUL byte" in refusal(b"1 2\n2 3\0\n")
 
 

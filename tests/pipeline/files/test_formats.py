@@ -1,9 +1,11 @@
 import io
+import sys
 
 import networkx
 import pytest
 import scipy.io
 
+from pipeline.files import GraphFile
 from tests.support.graph_files import pairs
 
 # Each is the path 1-2-3 beside the lone vertex 4.
@@ -49,6 +51,29 @@ PATH_AND_LONE_VERTEX = [
     ("matrix", ";1;2;3;4\n1;0;1;0;0\n2;1;0;0,5;0\n3;0;0;0;0\n4;0;;0;0\n"),
     ("matrix", "My matrix\n\n,1,2,3,4,\n3,0,1,0,0,\n1,0,1,0,0,\n2,0,0,0,0,\n4,0,0,0,0,\n,,,,,\n"),
     ("matrix", "0 1 0 0\n1 0 1 0\n0 1 0 0\n0 0 0 0\n"),
+    ("matrix", "2 -1 0 0\n-1 3 -1 0\n0 -1 2 0\n0 0 0 1\n"),
+    ("matrix", '"V1" "V2" "V3" "V4"\n"1" 0 7 0 0\n"2" 7 0 2 0\n"3" 0 2 0 0\n"4" 0 0 0 0\n'),
+    ("matrix", "1,2,3,4\n0,TRUE,0,0\nTrue,False,true,0\n0,1,0,0\n0,0,0,0\n"),
+    ("mtx", "4 4 2\n2 1\n3 2\n"),
+    ("mtx", "% a path\n4 4 2\n2 1 0.5\n3 2 7\n"),
+    ("mtx", "%%MatrixMarket matrix coordinate pattern symmetric\n%4 4 2\n2 1\n3 2\n"),
+    ("sif", "2 pp 1 3\n4\n"),
+    ("sif", "1\tinteracts with\t2\n3\tinteracts with\t2\n4\n"),
+    ("multiline", "1 1\n2 {}\n2 1\n3 {'weight': 2, 'kind': 'x'}\n3 0\n4 0\n"),
+    ("adjacency", "#make.py\n# GMT Mon Jan  1 00:00:00 2024\n# \n1 2\n2 3\n3\n4\n"),
+    ("dot", '/* a */ strict digraph "g" {\nnode [shape=box]\n2:n -> {1 "3"}; subgraph s { 4 }\n}'),
+    ("json", '{"nodes": [{"id": 1}, {"id": 2}, {"id": 3}, {"id": 4}], "edges": [[1, 2], [3, 2]]}'),
+    (
+        "json",
+        '{"nodes": [{"name": "2"}, {"name": "1"}, {"name": "3"}, {"name": "4"}],\n'
+        '"links": [{"source": 0, "target": 1}, {"source": 2, "target": 0}]}',
+    ),
+    (
+        "json",
+        '{"elements": [{"data": {"id": "1"}}, {"data": {"id": "2"}}, {"data": {"id": "3"}},\n'
+        '{"data": {"id": "4"}}, {"data": {"id": "e", "source": "1", "target": "2"}},\n'
+        '{"data": {"source": "2", "target": "3"}}]}',
+    ),
 ]
 
 
@@ -142,6 +167,39 @@ def test_updates_do_not_depend_on_how_the_bytes_arrive(load, format, row, frame,
     assert load(text, format=format).updates == at_once
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a #c b\n#c b\n",
+        "# a comment\n#c a b\nb a #c # and another\n",
+        "a: #c, b\n#c: b\n",
+        "a -> #c b\nb -> #c\n",
+        "node,neighbors\na,#c,b\nb,#c,\n",
+    ],
+)
+def test_adjacency_lists_in_their_dialects(load, text):
+    assert load(text, format="adjacency").edges == pairs("a-#c a-b b-#c")
+
+
+@pytest.mark.parametrize("name", ["a.mtx", "a.sif"])
+def test_a_list_of_edges_under_another_formats_name(load, name):
+    assert load("1 2\n2 3\n", name).edges == pairs("1-2 2-3")
+
+
+def test_dot_without_its_extra_says_how_to_get_it(refusal, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pygraphviz", None)
+    assert 'pip install "dyncolor[dot]"' in refusal("graph { a -- b }")
+
+
+@pytest.mark.parametrize(("other", "warns"), [("Zoe\u0308", 1), (r"Zoe\u0308", 1), ("Zoë", 0)])
+def test_json_lines_warn_of_two_spellings_of_a_name(tmp_path, other, warns):
+    lines = [f'{{"op": "insert", "u": "{name}", "v": "b"}}' for name in ("Zoë", other, other)]
+    (path := tmp_path / "events").write_text("\n".join(lines), encoding="utf-8")
+    with GraphFile(path) as file:
+        assert [record.decode() for block in file.events() for _, record in block] == lines
+    assert "".join(file.warnings()).count("'Zoë' is spelled in two ways") == warns
+
+
 def test_dimacs_is_told_after_very_long_comments(load):
     assert load("c 1 name\n" * 30_000 + "p edge 2 1\ne 1 2\n").edges == pairs("1-2")
 
@@ -166,7 +224,7 @@ def test_an_edge_list_whose_first_row_could_be_a_metis_header(load):
         ),
         ("%%MatrixMarket matrix coordinate real general\n3 3 1\n1 2", {}, "line 3: expected 3"),
         ("%%MatrixMarket matrix coordinate pattern general\n3 3 1\n1 2\n2 3\n", {}, "line 4: more"),
-        ("1 2\n2 3\n", {"name": "a.mtx"}, "--format edges"),
+        ("3 3 3\n2 1\n3 2\n", {"name": "a.mtx"}, "line 3: the file ends after 2 of the 3"),
         ("4 3\n2\n1 3\n", {"name": "a.graph"}, "line 3: the file ends after 2 of the 4 vertices"),
         ("3 2\n2\n1 3\n1 2\n", {"name": "a.graph"}, "line 4: the lines list 5 neighbors"),
         ("2 1\n2\n1\n1\n", {"format": "metis"}, "line 4: more lines"),
@@ -186,8 +244,20 @@ def test_an_edge_list_whose_first_row_could_be_a_metis_header(load):
         (",A,B\na,0,1\nb,n/a,0\n", {}, "line 3: 'n/a' is not a number"),
         (",a,b\na,0,1\n", {}, "line 2: the file ends after 1 of the 2 rows"),
         ("<!DOCTYPE html>\n<html>Not Found</html>", {}, "a web page"),
-        ('{"nodes": [], "links": []}', {}, "a JSON document"),
-        ("digraph g {\na -> b\n}", {}, "Graphviz DOT"),
+        ('{"a": ["b"]}', {}, "a JSON document"),
+        ('{"nodes": [{"id": 1}],\n"links": [', {}, "line 2: this is not one JSON document"),
+        ('{"nodes": [1], "links": [[1, 2]]}', {}, "an edge's end, '2', is no node's id"),
+        ('{"nodes": [1, "1"], "links": []}', {}, "two nodes have the same id"),
+        ('{"nodes": [1, 2], "adjacency": [[2], []]}', {}, 'no "edges" or "links"'),
+        ("digraph g {\na ->\n}", {}, "not valid DOT"),
+        ("graph { a -- b }\ngraph { c -- d }", {}, "line 2: a second graph"),
+        ("a pp b\nc pp\n", {"name": "a.sif"}, "line 2: expected VERTEX KIND NEIGHBOR"),
+        ("a 2\nb {}\n", {}, "line 2: the file ends after 1 of the 2 neighbors of 'a'"),
+        ("a 2\nb {}\nc 0\n", {}, "line 3: expected NEIGHBOR"),
+        ("#x\n# GMT today\n#\nRoom 1 Room 2\nRoom 2\n", {}, "ids with spaces need"),
+        ("(0, 1) (0, 2)\n", {"format": "adjacency"}, "'(0' is a piece of a tuple"),
+        ("1 Ann\n2 Bo\n#\n1 2\n", {}, "Trivial Graph Format"),
+        (">>graph6<<Bw\n", {}, "graph6"),
         (" \n\n", {}, "is empty"),
         ("p edge 2 1\ne 1 2\n", {"columns": "u,v"}, "--columns is for edge lists"),
     ],

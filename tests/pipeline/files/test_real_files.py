@@ -1,22 +1,15 @@
-import csv
 import shutil
 from collections import Counter
+from itertools import combinations
 
 import pytest
 
+from pipeline.errors import InputError
 from tests.support.graph_files import read
-from tests.support.real_graphs import FOLDER, real_graph
+from tests.support.real_graphs import listed_files, real_graph
 
 
-def listed_files():
-    index = FOLDER / "SOURCES.tsv"
-    if not index.exists():
-        return [pytest.param(None, marks=pytest.mark.skip("the real graphs are absent"))]
-    with index.open(encoding="utf-8", newline="") as lines:
-        return [pytest.param(row, id=row["file"]) for row in csv.DictReader(lines, delimiter="\t")]
-
-
-@pytest.mark.parametrize("source", listed_files())
+@pytest.mark.parametrize("source", listed_files("SOURCES.tsv"))
 def test_content_alone_gives_the_published_counts(source, tmp_path):
     nameless = shutil.copyfile(real_graph(source["file"]), tmp_path / "download")
 
@@ -29,3 +22,28 @@ def test_content_alone_gives_the_published_counts(source, tmp_path):
     assert len(inserted) == int(source["edges_simple_undirected"])
     assert max(degrees.values()) == int(source["max_degree"])
     assert len(inserted) - len(graph.edges) == (8515 if ".seq" in source["file"] else 0)
+
+
+@pytest.mark.parametrize("expected", listed_files("../files/expected.tsv"))
+def test_an_awkward_file_is_read_right_or_not_at_all(expected):
+    path = real_graph(f"../files/{expected['file']}")
+    try:
+        graph = read(path)
+    except InputError:
+        assert "refuse" in expected["result"]
+        return
+    assert "read" in expected["result"]
+    if "warn" in expected["result"] and "--columns left,right" in graph.report:
+        graph = read(path, columns="left,right")
+    assert (len(graph.vertices), len(graph.edges)) == (
+        int(expected["vertices"]),
+        int(expected["edges"]),
+    )
+
+
+def test_no_student_of_a_toronto_set_has_two_exams_unjoined():
+    path = real_graph("../jobs/yor-f-83.stu")
+    students = map(str.split, path.read_text().splitlines())
+    graph = read(path)
+    assert graph.edges == {frozenset(pair) for exams in students for pair in combinations(exams, 2)}
+    assert len(graph.vertices) == 181

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pipeline.errors import InputError
 from tests.support.graph_files import pairs, read
 
 NAMES = {frozenset(("Ann Lee", "007")), frozenset(("007", "Smith, J"))}
@@ -60,6 +61,18 @@ def test_a_table_however_it_was_saved(load, text):
         "u,v,action\n1,2,add\n1,3,add\n3,1,Remove\n2,3,add\n",
         '"from" "to"\n"1" 1 2\n"2" 2 3\n"3" 2 1\n',
         "sep=,\n1,2\n2,3\n",
+        "1 -> 2\n2 -> 3\n",
+        "edge 1 2 5\nedge 2 3 7\n",
+        "3 4\n1 2\n2 1\n2 3\n3 2\n",
+        "source,target\n1,2.0\n2,3.0\n",
+        "1.000e+00 2.000e+00\n2.000e+00 3.000e+00\n",
+        ",0,1\n0,1,2\n1,2,3\n",
+        "student,exam_x,exam_y\n1,1,2\n2,2,3\n",
+        "trip,from_stop,to_stop\n1,1,2\n1,2,3\n",
+        "a,b,score1,score2\n1,2,7,7\n2,3,8,9\n",
+        "end1,end2\n1,2\n2,3\n",
+        "from_name,to_name,from,to\nx,y,1,2\ny,z,2,3\n",
+        "| source | target |\n|--:|--:|\n| 1 | 2 |\n| 2 | 3 |\n",
         "```\n1 2\n2 3\n```\n",
     ],
 )
@@ -77,6 +90,11 @@ def test_a_list_of_numbers_however_it_was_typed(load, text):
         ("n1,n2\nn3,n4\n", "n1-n2 n3-n4"),
         ("a b\nc d\ne f\n", "a-b c-d e-f"),
         ("c d\np q\n", "c-d p-q"),
+        ("hub a 5\nhub b 3\n", "hub-a hub-b"),
+        ("0 1 5\n1 2 3\n2 3 1\n", "0-1 1-2 2-3"),
+        ("1.1 1.2\n1.2 2.1\n", "1.1-1.2 1.2-2.1"),
+        ("10.0.10.1 10.0.10.2 80\n", "10.0.10.1-10.0.10.2"),
+        ("a b a\nb c c\nc a a\n", "a-b b-c c-a"),
         ("a b\n007 7\n", "a-b 007-7"),
         ("a b\nb c 2.5\n", "a-b b-c"),
         ("a b 2.5\nb c\n", "a-b b-c"),
@@ -112,10 +130,10 @@ def contacts(first_column):
 @pytest.mark.parametrize(
     ("text", "options", "expected"),
     [
-        (contacts(lambda row: 140 + 20 * row), {}, "--columns time,u,v"),
-        (contacts(lambda row: row), {}, "--columns time,u,v"),
+        (contacts(lambda row: 140 + 20 * row), {}, "--columns 2,3"),
+        (contacts(lambda row: row), {}, "--columns 2,3"),
         ("George Keith William Penn\nAnne Conway John Story\n", {}, "--columns"),
-        (contacts(lambda row: 1), {}, "--columns time,u,v"),
+        (contacts(lambda row: 1), {}, "--columns 2,3"),
         ("New York Boston\nBoston Chicago\n", {}, "line 2: 2 fields"),
         ("f,g,a,b\na,b\n", {}, "--format adjacency"),
         ("source,target\nNaN,2\n2,3\n", {}, "line 2: 'NaN' is a missing value"),
@@ -126,6 +144,17 @@ def contacts(first_column):
         ("a," * 20_000, {}, "line 1: over 10,000 fields"),
         ("C,B,A,\n0,2,0,A\n3,0,2,B\n0,3,0,C\n", {}, "like a matrix"),
         ("a\nb c\n", {}, "--format adjacency"),
+        ("a b c\nb c d\n", {}, "--format groups if all on a line must differ"),
+        ("a,b,from,to\nx,y,9,10\ny,z,10,11\n", {}, "may be times or measures"),
+        ("job,from,to\nx,9:00,9:30\n", {}, "'from' and 'to' hold dates or times"),
+        ("Gate 1 Gate 2\nGate 2 Gate 3\n", {}, "ids with spaces need quotes"),
+        ("Oslo San Jose {}\n", {}, "ids with spaces need quotes"),
+        ("[1, 2]\n[2, 3]\n", {}, "pieces of a tuple"),
+        ("1 Ann\n2 Bo\n3 Cy\n", {}, "a list of vertices"),
+        ("0.5 0.25\n0.7 0.1\n", {}, "holds fractions"),
+        ("9000 20000\n" + "1234 5678\n" * 20_000, {}, "line 1: this may count the vertices"),
+        ("a,b\n", {"columns": "u:list,v:list"}, "only one of the two ends"),
+        ("a,b,1\n", {"columns": "group,vertex", "window": 5}, "no --window"),
         ("a,b;c\nd,e;f\n", {}, "--format semicolons or --format csv"),
         ("Id,Label\na,b\n", {}, "line 1: the header 'Id, Label' does not say"),
         ("1 2\n2 3 4\n", {}, "line 2: 3 fields, where the table has 2"),
@@ -158,11 +187,67 @@ def test_a_doubtful_table_is_refused_with_the_flag_that_settles_it(
         ("Ann,b\nann.,c\n", "'ann.' and 'Ann' are two vertices"),
         ("Friends\nsource,target\na,b\n", "skipped line 1, a heading: 'Friends'"),
         ("a b\n#c d\n", "skipped 1, the first on line 2"),
-        ("9 6\n" + "1 2\n" * 6, "line 1 was read as an edge"),
+        ("3 2\n0 1\n1 2\n", "line 1 was read as an edge"),
+        ("0,1\n1,2\n", "if line 1 is pandas' header, pass --columns 0,1"),
+        ("wer,wen\nAnn,Bo\nBo,Cy\n", "found no header"),
+        ("student,exam\n1,1\n1,2\n", "--columns left,right keeps them apart"),
+        ("n,user,film\n0.5,1,1\n0.7,1,2\n", "--columns _,group,vertex colors only 'film'"),
     ],
 )
 def test_what_was_assumed_is_reported(load, text, expected):
     assert expected in load(text).report
+
+
+@pytest.mark.parametrize(
+    ("text", "flag", "expected"),
+    [
+        ("1 2 3\n2 4\n", "--format adjacency", "1-2 1-3 2-4"),
+        ("1 2 3\n2 4\n", "--format groups", "1-2 1-3 2-3 2-4"),
+        ("1 2 3\n2 4\n", "--columns u,v", "1-2 2-4"),
+        ("student,exam\n1,1\n1,2\n2,2\n", "--columns left,right", "L1-R1 L1-R2 L2-R2"),
+        ("student,exam\n1,1\n2,3\n1,2\n2,2\n", "--columns group,vertex", "1-2 2-3"),
+        ("left,right\n1,1\n", "--columns left=left,right=right", "L1-R1"),
+        ("0,1\n1,2\n2,0\n", "--columns 0,1", "1-2 2-0"),
+        ("0,0,1\n1,0,2\n2,1,2\n3,2,3\n", "--columns 2,3", "0-1 0-2 1-2 2-3"),
+        ("4 3\n1 2\n2 3\n1 4\n", "--columns u,v", "4-3 1-2 2-3 1-4"),
+        ("node,near\na,b;c\nb,c\nc,\n", "--columns u,v:list", "a-b a-c b-c"),
+        ("source,target\na,\"['b', 'c']\"\nb,[]\n", "--columns u,v:list", "a-b a-c"),
+        (",p,q,r\nx,1,1,0\ny,0,1,0\nz,0,1,1\n", "--format matrix", "p-q q-r"),
+    ],
+)
+def test_the_flags_that_a_message_offers_work(load, text, flag, expected):
+    try:
+        said = load(text, columns="left,right" if text.startswith("left") else None).report
+    except InputError as error:
+        said = str(error)
+    assert flag in said
+    name, value = flag.removeprefix("--").split()
+    assert load(text, **{name: value}).edges == pairs(expected)
+
+
+def test_neo4j_says_whether_the_ends_are_of_one_kind(load):
+    assert load(":START_ID(Job),:END_ID(Host)\n1,1\n2,1\n").edges == pairs("L1-R1 L2-R1")
+    assert load(":START_ID(Job),:END_ID(Job)\n2,1\n").edges == pairs("1-2")
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("a b c a\n\nd\nc e\n", {"name": "exams.stu"}),
+        ("vertex,group\na,1\nc,2\nb,1\nd,a\nc,1\ne,2\na,1\n", {"columns": "group,vertex"}),
+        ("who,exams\nx,a|b|c\ny,d\nz,c|e\nw,\n", {"columns": "group=who,vertex=exams:list"}),
+    ],
+)
+def test_a_groups_members_all_differ(load, text, options):
+    graph = load(text, **options)
+    assert (graph.vertices, graph.edges) == (set("abcde"), pairs("a-b a-c b-c c-e"))
+
+
+def test_a_group_too_large_for_its_pairs_is_refused(load, refusal, monkeypatch):
+    monkeypatch.setattr("pipeline.files.groups.MAX_MEMBERS", 3)
+    assert len(load("g,a\ng,b\ng,c\ng,a\n", columns="group,vertex").edges) == 3
+    message = refusal("g,a\ng,b\ng,c\ng,d\n", columns="group,vertex")
+    assert "line 4: the group 'g' has over 3 members" in message
 
 
 def test_an_adjacency_list_needs_its_flag(load):

@@ -1,0 +1,48 @@
+"""networkx's multiline adjacency lists: `VERTEX DEGREE`, then a line `NEIGHBOR {...}` for each."""
+
+import re
+from collections.abc import Iterator
+
+from pipeline.files.reading import Batch, Reading, Update, shown
+from pipeline.files.rows import content
+from pipeline.files.text import Text
+
+_VERTEX = re.compile(r"(.+)[ \t,;|](\d{1,18})")
+_NEIGHBOR = re.compile(r"(.+?)[ \t,;|]\{.*\}")
+_COMMENT = re.compile(r"#(\s.*)?")
+
+
+def recognizes(text: Text) -> bool:
+    for _, line in content(text.sample, "#"):
+        if not _VERTEX.fullmatch(line):
+            return bool(_NEIGHBOR.fullmatch(line)) and _follows_a_degree(text, line)
+    return False
+
+
+def _follows_a_degree(text: Text, neighbor: str) -> bool:
+    lines = [line for _, line in content(text.sample, ())]
+    above = lines[: lines.index(neighbor)]
+    return any(_VERTEX.fullmatch(line) for line in above[-1:] if not _COMMENT.fullmatch(line))
+
+
+def read(reading: Reading) -> Iterator[Batch]:
+    if "".join(reading.text.sample[1:2]).startswith("# GMT "):
+        reading.text.skip(3)
+    vertex, degree, found = "", 0, 0
+    for first, block in reading.text.blocks():
+        updates: list[Update] = []
+        for offset, line in content(block.split("\n"), ()):
+            if _COMMENT.fullmatch(line):
+                continue
+            if found < degree and (match := _NEIGHBOR.fullmatch(line)):
+                updates += reading.edges([vertex], reading.composed([match[1]])).updates
+                found += 1
+            elif found == degree and (match := _VERTEX.fullmatch(line)):
+                (vertex,), degree, found = reading.composed([match[1]]), int(match[2]), 0
+                updates.append(("add_vertex", vertex))
+            else:
+                shape = "NEIGHBOR {...}" if found < degree else "VERTEX DEGREE"
+                raise reading.error(first + offset - 1, f"expected {shape}, found {shown(line)}")
+        yield Batch(updates)
+    if found < degree:
+        raise reading.cut_short(found, degree, f"neighbors of {shown(vertex)}")
