@@ -70,6 +70,12 @@ def _settings(_context: object, _option: object, pairs: tuple[str, ...]) -> dict
     + ", ".join(f"{key}={value}" for key, value in STREAMS_TUNED.items())
     + "]",
 )
+@click.option(
+    "--baseline",
+    type=click.Path(exists=True, dir_okay=False),
+    metavar="PYTHON",
+    help="An interpreter, by its full path, that has another release to take turns with this one.",
+)
 @_size("--graphs", 64, f"A multiple of the {PARTITIONS} partitions.")
 @_size("--vertices", 3000, "Of each graph.")
 @_size("--degree", 8, "Mean degree of each graph.")

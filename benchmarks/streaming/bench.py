@@ -14,6 +14,7 @@ from benchmarks.streaming.cluster import Cluster
 from benchmarks.streaming.deployment import Deployment
 from benchmarks.streaming.errors import MissingTool, TrialFailed
 from benchmarks.streaming.observer import Observation
+from benchmarks.streaming.publishers import PLAIN, Publisher
 from benchmarks.streaming.systems import System
 from benchmarks.streaming.workload import Workload
 
@@ -27,6 +28,7 @@ class Options:
 
     systems: tuple[str, ...]
     streams: Mapping[str, str]
+    baseline: str | None
     seconds: float | None
     warm_up: float | None
     graphs: int
@@ -50,6 +52,7 @@ class Bench:
     def __init__(self, options: Options, cluster: Cluster, broker_pid: int, logs: Path) -> None:
         self.options, self.cluster = options, cluster
         self.dyncolor = systems.build(systems.DYNCOLOR)
+        self.baselines = [systems.baseline(options.baseline)] if options.baseline else []
         self.omissions: list[str] = []  # what was skipped or failed, for the report
         self._broker, self._logs = psutil.Process(broker_pid), logs
         self._backlogs: dict[tuple[object, ...], Backlog] = {}
@@ -74,10 +77,10 @@ class Bench:
         return options.graphs, options.vertices, options.vertices * options.degree // 2
 
     def backlog(
-        self, shape: tuple[int, int, int], churn: int, batch: int = 1, stem: str = "v"
+        self, shape: tuple[int, int, int], churn: int, batch: int = 1, publisher: Publisher = PLAIN
     ) -> Backlog:
         """A topic that holds a whole workload. It is loaded once, and no trial may add to it."""
-        key = (*shape, churn, batch, stem)
+        key = (*shape, churn, batch, publisher)
         if key not in self._backlogs:
             print(f"loading {shape[0]:,} graphs and {churn:,} updates", file=sys.stderr)
             workload = Workload(*key)
@@ -109,9 +112,9 @@ class Bench:
         with suppress(TrialFailed):  # the trials report what is wrong
             self.drain(self.backlog(self.shape(), self.options.records // 10))
 
-    def drain(self, backlog: Backlog) -> Figures:
+    def drain(self, backlog: Backlog, system: System | None = None) -> Figures:
         """Watch one dyncolor worker go through a whole backlog."""
-        with self.deploy(self.dyncolor, backlog.topic) as deployment:
+        with self.deploy(system or self.dyncolor, backlog.topic) as deployment:
             deployment.start()
             return Observation(
                 deployment, backlog.workload, self._broker, 0, float("inf")

@@ -27,27 +27,33 @@ class ChangeRecord(msgspec.Struct, gc=False):
     more: bool = False
 
 
-decode = msgspec.json.Decoder(ChangeRecord).decode
+_decode = msgspec.json.Decoder(ChangeRecord).decode
+
+
+def decode(value: bytes) -> ChangeRecord:
+    try:
+        return _decode(value)
+    except msgspec.DecodeError as error:
+        raise TrialFailed(f"{value[:200]!r} is not a change record: {error}") from None
 
 
 class Checker:
-    """Follows one partition's change records as a subscriber would, and raises `TrialFailed`.
+    """Follows the changes that one partition's input made in one home, and raises `TrialFailed`.
 
     Every record's `seq`, `source` and `previous` must follow from those before it. All edges of a
     graph are checked after each `check_every` of its records, and by `finish`.
     """
 
-    def __init__(self, workload: Workload, partition: int, check_every: int = 8192) -> None:
+    def __init__(
+        self, workload: Workload, partition: int, home: int, check_every: int = 8192
+    ) -> None:
         self.position = 0  # the input before this is known to be done
+        self.graphs = workload.graphs_between(partition, home)
         self._workload, self._partition, self._check_every = workload, partition, check_every
         self._colors: defaultdict[str, dict[str, int]] = defaultdict(dict)
         self._last: dict[str, ChangeRecord] = {}
 
-    def follow(self, value: bytes) -> ChangeRecord:
-        try:
-            record = decode(value)
-        except msgspec.DecodeError as error:
-            raise TrialFailed(f"{value[:200]!r} is not a change record: {error}") from None
+    def follow(self, record: ChangeRecord) -> None:
         graph, source, last = record.graph, record.source, self._last.get(record.graph)
         if record.seq != (last.seq if last else 0) + 1:
             raise TrialFailed(f"graph {graph} has a gap or a repeat at seq {record.seq}")
@@ -63,10 +69,9 @@ class Checker:
         self._last[graph], self.position = record, source.offset + 1
         if record.seq % self._check_every == 0 and not record.more:
             self._check_edges(graph)
-        return record
 
     def finish(self) -> None:
-        for number in self._workload.graphs_in(self._partition):
+        for number in self.graphs:
             self._check_edges(self._workload.graph_ids[number])
 
     def _check_edges(self, graph: str) -> None:

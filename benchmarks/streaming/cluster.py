@@ -46,8 +46,9 @@ class Cluster:
         own = {"group.id": "observer", "isolation.level": "read_committed"}
         return Consumer({**self._common, **own, "enable.auto.commit": False, **(settings or {})})
 
-    def producer(self, linger_ms: int) -> Producer:
-        return Producer({**self._common, "enable.idempotence": True, "linger.ms": linger_ms})
+    def producer(self, linger_ms: int, compression: str = "none") -> Producer:
+        own = {"linger.ms": linger_ms, "compression.type": compression}
+        return Producer({**self._common, "enable.idempotence": True, **own})
 
     def create(self, topic: str) -> str:
         self._admin.create_topics([NewTopic(topic, PARTITIONS, 1)])[topic].result(TIMEOUT)
@@ -71,14 +72,15 @@ class Cluster:
             deletion.result(TIMEOUT)
 
     def load(self, topic: str, workload: Workload, sweeps: range) -> None:
-        producer = self.producer(linger_ms=100)
+        producer = self.producer(100, workload.publisher.compression)
+        headers: Any = list(workload.publisher.headers) or None
         for partition in workload.partitions:
             for key, value in workload.records(partition, sweeps):
                 try:
-                    producer.produce(topic, value, key, partition)
+                    producer.produce(topic, value, key, partition, headers=headers)
                 except BufferError:
                     producer.flush(TIMEOUT)
-                    producer.produce(topic, value, key, partition)
+                    producer.produce(topic, value, key, partition, headers=headers)
         producer.flush(TIMEOUT)
         self.expect_ends(topic, workload.positions_after(sweeps.stop))
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import psutil
 
-from benchmarks.streaming.checker import Checker
+from benchmarks.streaming.checker import ChangeRecord, Checker, decode
 from benchmarks.streaming.deployment import PATIENCE_SECONDS, Deployment, cpu_seconds, reached
 from benchmarks.streaming.errors import TrialFailed
 from benchmarks.streaming.workload import Workload
@@ -22,6 +22,7 @@ _SAMPLE_SECONDS = 0.025
 _SAMPLES_A_POSITION = 4  # the group's offsets only steer the trial, so they are asked for less
 # A commit reaches its partitions one by one, so its extent is read this many samples later.
 _SETTLING = 2
+_QUIET_SECONDS = 1
 _MOST_FOR_WARM_UP = 0.5  # of the input
 
 
@@ -34,38 +35,59 @@ class Sample(NamedTuple):
 
 
 class Progress(NamedTuple):
-    updates: int
+    updates: float
     changes: int
+
+
+class Route:
+    """The changes that one partition's input made in one home, by their offsets."""
+
+    def __init__(self, workload: Workload, partition: int, home: int) -> None:
+        self.checker = Checker(workload, partition, home)
+        self._workload, self._partition = workload, partition
+        self._offsets, self._positions, self._changes = array("q"), array("q", [0]), array("q", [0])
+
+    def follow(self, offset: int, record: ChangeRecord) -> None:
+        self.checker.follow(record)
+        self._offsets.append(offset)
+        self._positions.append(self.checker.position)
+        self._changes.append(self._changes[-1] + len(record.changes))
+
+    def progress(self, end: int) -> Progress:
+        """Every graph of a partition has had as many updates, give or take one record."""
+        count, workload = bisect_left(self._offsets, end), self._workload
+        share = len(self.checker.graphs) / len(workload.graphs_in(self._partition))
+        updates = workload.updates_before(self._partition, self._positions[count])
+        return Progress(share * updates, self._changes[count])
 
 
 class Output:
     """All committed changes, checked, and an index from their offsets to the input's."""
 
     def __init__(self, deployment: Deployment, workload: Workload) -> None:
-        self._workload = workload
-        self._indexes = []
+        self._routes = {
+            (partition, home): Route(workload, partition, home)
+            for partition in workload.partitions
+            for home in set(workload.homes)
+        }
         ends = deployment.cluster.stable_ends(deployment.job.changes)
-        for partition in workload.partitions:
-            checker = Checker(workload, partition)
-            offsets, positions, changes = array("q"), array("q", [0]), array("q", [0])
-            for offset, value in deployment.cluster.read(deployment.job.changes, partition):
-                record = checker.follow(value)
-                offsets.append(offset)
-                positions.append(checker.position)
-                changes.append(changes[-1] + len(record.changes))
-            if not offsets:
-                raise TrialFailed(f"no change was committed in partition {partition}")
-            if ends[partition] == len(offsets):  # a commit's marker takes an offset too
-                raise TrialFailed(f"partition {partition} was written outside any transaction")
-            checker.finish()
-            self._indexes.append((offsets, positions, changes))
+        for home in set(workload.homes):
+            count = 0
+            for offset, value in deployment.cluster.read(deployment.job.changes, home):
+                record, count = decode(value), count + 1
+                route = self._routes.get((record.source.partition, home))
+                if route is None or not route.checker.graphs:
+                    raise TrialFailed(f"{value[:200]!r} is out of place in partition {home}")
+                route.follow(offset, record)
+            if not count:
+                raise TrialFailed(f"no change was committed in partition {home}")
+            if ends[home] == count:  # a commit's marker takes an offset too
+                raise TrialFailed(f"partition {home} was written outside any transaction")
+        for route in self._routes.values():
+            route.checker.finish()
 
     def progress(self, ends: list[int]) -> Progress:
-        parts = []
-        for partition, (offsets, positions, changes) in enumerate(self._indexes):
-            count = bisect_left(offsets, ends[partition])
-            updates = self._workload.updates_before(partition, positions[count])
-            parts.append((updates, changes[count]))
+        parts = [route.progress(ends[home]) for (_, home), route in self._routes.items()]
         return Progress(*map(sum, zip(*parts, strict=True)))
 
 
@@ -124,7 +146,11 @@ class Observation:
                 if self._sample() and warm:
                     self._timed.append(len(self._samples) - 1)
             times = [self._samples[index].time for index in self._timed[:1] + self._timed[-1:]]
-            if reached(positions, ends) or (times and times[1] - times[0] >= seconds):
+            # Forwarded records are applied after their offsets are committed.
+            is_quiet = not times or time.monotonic() - times[1] > _QUIET_SECONDS
+            if (reached(positions, ends) and is_quiet) or (
+                times and times[1] - times[0] >= seconds
+            ):
                 return
 
     def _positions(self) -> Iterator[list[int]]:

@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build" / "benchmarks"
 
 DYNCOLOR, KAFKA_STREAMS, QUIX, FAUST = "dyncolor", "kafka-streams", "quix", "faust"
+BASELINE = "baseline"
 
 # Throughput at the cost of latency. The store is in memory, with a changelog and no cache.
 STREAMS_TUNED = {
@@ -81,6 +82,11 @@ def build(name: str, streams_settings: Mapping[str, str] = STREAMS_TUNED) -> Sys
     # Faust uses orjson where it finds it.
     packages = (f"faust-streaming=={version('faust-streaming')}", "orjson", "uvloop")
     return _python_peer(name, "faust_agent", packages, seconds=8)
+
+
+def baseline(python: str) -> System:
+    """The dyncolor that another interpreter has. Isolated, it does not find this checkout's."""
+    return System(BASELINE, lambda _: [python, "-I", "-m", "pipeline", "worker"], 1, 5)
 
 
 def environment(job: Job, http_port: int) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from statistics import median
 from typing import NamedTuple
 
+from benchmarks.streaming.publishers import PUBLISHERS
 from benchmarks.streaming.report import RATE, Results, number, table, values_of
 from benchmarks.streaming.scenarios.throughput import BATCHES
 from benchmarks.streaming.systems import DYNCOLOR, FAUST, KAFKA_STREAMS
@@ -27,6 +28,15 @@ _TARGETS = (
         ("throughput", BATCHES, RATE),
         _STREAMS,
         at_least=20,
+    ),
+    *(
+        Target(
+            f"{name}, over plain records",
+            ("publishers", name, RATE),
+            ("publishers", "plain", RATE),
+            at_least=0.4 if name == "forwarded" else 0.6,
+        )
+        for name in list(PUBLISHERS)[1:]
     ),
     Target(
         "p99 latency over Kafka Streams'",

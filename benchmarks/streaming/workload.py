@@ -8,12 +8,13 @@ A partition is a series of *sweeps*: one record of each of its graphs, in random
 """
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 import numpy as np
-from kafka.partitioner.default import murmur2
 from numpy.typing import NDArray
+
+from benchmarks.streaming.publishers import PLAIN, Publisher, java_hash
 
 PARTITIONS = 4
 SEED_BATCH = 12_000  # updates a record
@@ -27,20 +28,27 @@ class Workload:
     """`graphs` graphs with about `churn` updates in all after the seed, `batch` to a record.
 
     Graph number g lives in partition g modulo PARTITIONS. A *position* is a count of a
-    partition's records. A vertex's id is `stem` and a number.
+    partition's records.
     """
 
     def __init__(
-        self, graphs: int, vertices: int, edges: int, churn: int, batch: int = 1, stem: str = "v"
+        self,
+        graphs: int,
+        vertices: int,
+        edges: int,
+        churn: int,
+        batch: int = 1,
+        publisher: Publisher = PLAIN,
     ) -> None:
-        self.graph_ids = balanced_ids("g", graphs)
+        self.graph_ids = balanced_ids("g", graphs, publisher.partition_hash)
+        self.homes = [java_hash(graph_id.encode()) % PARTITIONS for graph_id in self.graph_ids]
         self.numbers = {graph_id: number for number, graph_id in enumerate(self.graph_ids)}
         self.partitions = range(min(graphs, PARTITIONS))
-        self.edges, self.batch = edges, batch
+        self.edges, self.batch, self.publisher = edges, batch, publisher
         self.seed_sweeps = -(-edges // SEED_BATCH)
         self.sweeps = self.seed_sweeps + -(-churn // (graphs * batch))
-        self._names = np.array([f"{stem}{number}" for number in range(vertices)], dtype=object)
-        self._encoded_names = self._names.astype("S")
+        self._names = np.array(list(map(publisher.vertex, range(vertices))), dtype=object)
+        self._encoded_names = np.array(list(map(publisher.written, range(vertices))), dtype="S")
         self._encoded_ids = np.array(self.graph_ids, dtype="S")
 
         # Code c stands for the vertex c % n and the one that is c // n + 1 further round a circle.
@@ -55,6 +63,10 @@ class Workload:
 
     def graphs_in(self, partition: int) -> range:
         return range(partition, len(self.graph_ids), PARTITIONS)
+
+    def graphs_between(self, partition: int, home: int) -> list[int]:
+        """Those that are published to a partition and live in a home."""
+        return [graph for graph in self.graphs_in(partition) if self.homes[graph] == home]
 
     def positions_after(self, sweeps: int) -> list[int]:
         return [sweeps * len(self.graphs_in(partition)) for partition in self.partitions]
@@ -84,9 +96,8 @@ class Workload:
             keys = self._encoded_ids[graphs]
             if steps.shape[1] == 1:
                 values = b'{"graph":"' + keys + b'","op":"' + op + b'","u":"' + u + b'","v":"' + v
-                yield from zip(
-                    keys.ravel().tolist(), (values + b'"}').ravel().tolist(), strict=True
-                )
+                values = values + b'"%b}' % self.publisher.more_fields
+                yield from zip(keys.ravel().tolist(), values.ravel().tolist(), strict=True)
             else:
                 rows = (b'["' + op + b'","' + u + b'","' + v + b'"]').tolist()
                 for key, row in zip(keys.ravel().tolist(), rows, strict=True):
@@ -141,11 +152,11 @@ def in_turns(partitions: Iterable[Iterator[Item]]) -> list[Item]:
     return [item for turn in zip(*partitions, strict=True) for item in turn]
 
 
-def balanced_ids(stem: str, count: int) -> list[str]:
-    """Ids that Kafka's Java partitioner sends to partitions 0, 1, 2, 3, 0, 1, and so on."""
+def balanced_ids(stem: str, count: int, hash_of: Callable[[bytes], int] = java_hash) -> list[str]:
+    """Ids that a partitioner sends to partitions 0, 1, 2, 3, 0, 1, and so on."""
     found: list[list[str]] = [[] for _ in range(PARTITIONS)]
     candidates = (f"{stem}{number}" for number in itertools.count())
     while min(map(len, found)) * PARTITIONS < count:
         candidate = next(candidates)
-        found[(murmur2(candidate.encode()) & 0x7FFFFFFF) % PARTITIONS].append(candidate)
+        found[hash_of(candidate.encode()) % PARTITIONS].append(candidate)
     return [found[number % PARTITIONS][number // PARTITIONS] for number in range(count)]

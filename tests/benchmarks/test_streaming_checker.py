@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import pytest
 
-from benchmarks.streaming.checker import Checker
+from benchmarks.streaming.checker import Checker, decode
 from benchmarks.streaming.errors import TrialFailed
 from benchmarks.streaming.peers.first_fit import process
 from benchmarks.streaming.workload import Workload
@@ -23,9 +23,9 @@ def records():
 
 
 def check(records, **options):
-    checker = Checker(WORKLOAD, 0, **options)
+    checker = Checker(WORKLOAD, 0, 0, **options)
     for record in records:
-        checker.follow(json.dumps(record).encode())
+        checker.follow(decode(json.dumps(record).encode()))
     checker.finish()
 
 

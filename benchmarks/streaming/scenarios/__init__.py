@@ -30,6 +30,7 @@ SCENARIOS = {
         rounds=1,
         has_peers=True,
     ),
+    "publishers": Scenario("Single edges, as others publish them", throughput.publishers),
     "latency": Scenario(
         "Publish to committed change, at {rate:,} records a second", latency.latency, has_peers=True
     ),

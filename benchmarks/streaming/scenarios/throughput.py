@@ -7,6 +7,7 @@ from functools import partial
 from benchmarks.streaming.bench import Backlog, Bench, Figures, Trials
 from benchmarks.streaming.cluster import BULK_READING, assign_all
 from benchmarks.streaming.deployment import Worker
+from benchmarks.streaming.publishers import LONG_IDS, PLAIN, PUBLISHERS
 from benchmarks.streaming.systems import (
     DYNCOLOR,
     FAUST,
@@ -23,7 +24,6 @@ READING, BATCHES = "only-reading", "dyncolor-batches"
 SYSTEMS = (DYNCOLOR, KAFKA_STREAMS, QUIX, FAUST)
 _READING_SECONDS = 3
 _PUBLISH_BATCH = 10_000  # Client.publish's default
-_LONG_STEM = "customer-account-"  # too long for the worker to find by its bytes alone
 
 
 def single_edges(bench: Bench) -> Trials:
@@ -41,8 +41,15 @@ def batches(bench: Bench) -> Trials:
 
 
 def long_ids(bench: Bench) -> Trials:
-    backlog = bench.backlog(bench.shape(), bench.options.records // 2, stem=_LONG_STEM)
+    backlog = bench.backlog(bench.shape(), bench.options.records // 2, publisher=LONG_IDS)
     return race(bench, rivals(bench), backlog)
+
+
+def publishers(bench: Bench) -> Trials:
+    """Whole backlogs are timed, since a lane may forward records long before they are applied."""
+    load = partial(bench.backlog, bench.shape(), bench.options.records // 3, 1)
+    trials: Trials = {name: partial(bench.drain, load(one)) for name, one in PUBLISHERS.items()}
+    return trials | {one.name: partial(bench.drain, load(PLAIN), one) for one in bench.baselines}
 
 
 def streams_settings(bench: Bench) -> Trials:
@@ -114,7 +121,7 @@ def steady(bench: Bench, system: System, backlog: Backlog) -> Figures:
 
 def race(bench: Bench, names: list[str], backlog: Backlog) -> Trials:
     built = bench.build(names, {**STREAMS_TUNED, **bench.options.streams})
-    return {system.name: partial(steady, bench, system, backlog) for system in built}
+    return {one.name: partial(steady, bench, one, backlog) for one in (*built, *bench.baselines)}
 
 
 def rivals(bench: Bench) -> list[str]:
