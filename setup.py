@@ -10,6 +10,8 @@ from setuptools import Extension, setup
 IMPORTS_CYTHON = re.compile(r"^import cython\b", re.MULTILINE)
 
 FLAGS = [os.environ.get("DYNCOLOR_OPTIMIZE", "-O3"), "-g0"]
+# Left to itself, the compiler takes the error paths of a short method for its size.
+FLAGS.append("-DCYTHON_INLINE=inline __attribute__((always_inline))")
 DIRECTIVES = {
     "language_level": 3,
     # Annotations are for mypy. The .pxd files give the C types, and locals follow them.

@@ -1,25 +1,27 @@
 cimport cython
 
 from coloring.editor cimport Editor
-from coloring.look_ahead cimport LookAhead
+from coloring.look_ahead cimport DISTANCE, Edge, look_ahead
+from coloring.native.id_index cimport Span
 from coloring.native.machine cimport Done, prefetch_item
 
 
 @cython.final
 cdef class Batch:
     cdef Editor editor
+    cdef list coming
     cdef list rejected
     cdef Py_ssize_t index
 
     cdef object run(self, object updates)
     cdef object run_pages(self, object pages)
-    @cython.locals(look_ahead=LookAhead)
+    @cython.locals(index=Py_ssize_t)
     cdef void _run_list(self, list updates)
-    cdef LookAhead _look_ahead(self, list updates, Py_ssize_t start, Py_ssize_t stop)
+    cdef inline Done _look_ahead(self, list updates, Py_ssize_t index) except -1
     cdef inline Done _run_entry(self, object update) except -1
     @cython.locals(fields=tuple, op=int, size=Py_ssize_t)
     cdef inline void _perform(self, object update)
-    cdef void _malformed(self, object update, int op, str message)
+    cdef void _malformed(self, object update, str message)
 
 
 cdef bint _is_triple(object update) except -1

@@ -10,15 +10,17 @@ import cython
 
 from coloring.editor import Editor
 from coloring.errors import ColoringError
-from coloring.look_ahead import LookAhead
+from coloring.native.id_index import Span
 from coloring.native.machine import breathe
-from coloring.ops import CODES, NAMES, UNKNOWN, UPDATES
+from coloring.ops import CODES, NAMES, UPDATES
 from coloring.results import BatchResult, Rejected
 
 if not cython.compiled:
+    from coloring.look_ahead import DISTANCE, Edge, look_ahead
     from coloring.native.machine import prefetch_item
 
-PAGE = cython.declare(cython.const[cython.Py_ssize_t], 512)
+PAGE = 4096
+RING = cython.declare(cython.const[cython.Py_ssize_t], 16)  # a power of two, above DISTANCE
 # A smaller graph lies in the processor's cache anyway.
 LOOK_AHEAD_FROM = cython.declare(cython.const[cython.int], 2048)
 _SIZES = cython.declare(list, [1 + len(operands) for operands in UPDATES.values()])
@@ -30,6 +32,7 @@ class Batch:
 
     def __init__(self, editor: Editor) -> None:
         self.editor = editor
+        self.coming: Any = None  # a ring of edges, once the graph is large
         self.rejected: list[Rejected] = []
         self.index = -1  # of the entry in hand
 
@@ -52,36 +55,29 @@ class Batch:
             self.editor.busy = False
 
     def _run_list(self, updates: list[Any]) -> None:
-        start = 0
-        while start < len(updates):
-            look_ahead = None
-            if self.editor.vertices.count >= LOOK_AHEAD_FROM:
-                look_ahead = self._look_ahead(updates, start, min(start + PAGE, len(updates)))
-            for index in range(start, start + PAGE):
-                if index >= len(updates):  # asked each time, since another thread may cut the list
-                    return
-                if look_ahead is not None:
-                    look_ahead.step(index - start)
-                self._run_entry(updates[index])
-            start += PAGE
+        index = 0
+        while index < len(updates):  # asked each time, since another thread may cut the list
+            if self.editor.vertices.count >= LOOK_AHEAD_FROM and index + 48 < len(updates):
+                self._look_ahead(updates, index)
+            self._run_entry(updates[index])
+            index += 1
 
-    def _look_ahead(self, updates: list[Any], start: int, stop: int) -> LookAhead:
-        look_ahead = LookAhead()
-        for index in range(start, stop):
-            # The entries and their ids are cache misses too.
-            if index + 32 < len(updates):
-                prefetch_item(updates, index + 32)
-                if _is_triple(later := updates[index + 16]):
-                    prefetch_item(later, 1)
-                    prefetch_item(later, 2)
-            update = updates[index]
-            if _is_triple(update) and _is_builtin(u := update[1]) and _is_builtin(v := update[2]):
-                keys = self.editor.vertices
-                look_ahead.add(self.editor, keys.key_of(u), keys.key_of(v), type(u) is str)
-            else:
-                look_ahead.add(None, 0, 0, False)
-        look_ahead.start(False)
-        return look_ahead
+    def _look_ahead(self, updates: list[Any], index: int) -> None:
+        if self.coming is None:
+            self.coming = [Edge(Span(), Span()) for _ in range(RING)]
+        # The entries and their ids are cache misses too.
+        prefetch_item(updates, index + 48)
+        if _is_triple(later := updates[index + 32]):
+            prefetch_item(later, 1)
+            prefetch_item(later, 2)
+        update = updates[index + DISTANCE]
+        edge = cython.cast(Edge, self.coming[index + DISTANCE & RING - 1])
+        edge.graph = None
+        if _is_triple(update) and _is_builtin(u := update[1]) and _is_builtin(v := update[2]):
+            edge.u_id.key = self.editor.vertices.key_of(u)
+            edge.v_id.key = self.editor.vertices.key_of(v)
+            edge.graph, edge.reads_ids = self.editor, type(u) is str
+        look_ahead(self.coming, index, RING - 1, False)
 
     def _run_entry(self, update: Any) -> None:
         self.index += 1
@@ -92,19 +88,19 @@ class Batch:
     def _perform(self, update: Any) -> None:
         fields = tuple(update) if isinstance(update, (tuple, list)) else ()
         if not fields:
-            self._malformed(update, UNKNOWN, "an update is a tuple like ('insert', u, v)")
+            self._malformed(update, "an update is a tuple like ('insert', u, v)")
             return
         op = _CODES.get(fields[0], -1) if isinstance(fields[0], str) else -1
         if op < 0:
-            self._malformed(update, UNKNOWN, f"an update starts with one of {', '.join(UPDATES)}")
+            self._malformed(update, f"an update starts with one of {', '.join(UPDATES)}")
             return
         size = _SIZES[op]
         if len(fields) != size:
             operands = ", ".join([operand.name for operand in UPDATES[NAMES[op]]])
-            self._malformed(update, op, f"expected ({NAMES[op]!r}, {operands})")
+            self._malformed(update, f"expected ({NAMES[op]!r}, {operands})")
             return
         try:
-            self.editor.perform(op, fields[1], fields[size - 1], -1, -1)
+            self.editor.perform(op, fields[1], fields[size - 1])
         except ColoringError as error:
             self.rejected.append(
                 Rejected(self.index, update, error.reason, str(error), error.cycle)
@@ -112,12 +108,10 @@ class Batch:
         except TypeError as error:
             if _is_hashable(fields):
                 raise
-            message = f"a vertex must be hashable: {error}"
-            self.rejected.append(Rejected(self.index, update, "malformed", message, None))
+            self._malformed(update, f"a vertex must be hashable: {error}")
 
-    def _malformed(self, update: Any, op: int, message: str) -> None:
+    def _malformed(self, update: Any, message: str) -> None:
         self.rejected.append(Rejected(self.index, update, "malformed", message, None))
-        self.editor.count_malformed(op)
 
 
 def insert_pages(edges: Any) -> Iterator[list[Any]]:
@@ -131,7 +125,7 @@ def insert_pages(edges: Any) -> Iterator[list[Any]]:
         raise TypeError(f"expected a NumPy array, not a {type(edges).__name__}: use its to_numpy()")
     if edges.size and (edges.ndim != 2 or edges.shape[1] != 2):
         raise ValueError(f"an array of edges has the shape (m, 2), not {edges.shape}")
-    for start in range(0, len(edges), int(PAGE)):
+    for start in range(0, len(edges), PAGE):
         firsts, seconds = edges[start : start + PAGE].T.tolist()
         yield list(zip(repeat("insert"), firsts, seconds))
 

@@ -1,9 +1,8 @@
 cimport cython
 
 from coloring.changes cimport ChangeLog
-from coloring.counters cimport APPLIED, IGNORED, REJECTED, Counters
 from coloring.graph_state cimport GraphState
-from coloring.look_ahead cimport LookAhead
+from coloring.look_ahead cimport COLD_DISTANCE, Edge, look_ahead
 from coloring.native.machine cimport Done
 from coloring.storage.journal cimport LINK, PIN, REMOVE, UNLINK, UNPIN
 
@@ -12,7 +11,6 @@ cdef int INSERT, DELETE
 
 @cython.final
 cdef class Editor(GraphState):
-    cdef public Counters counters
     cdef int _max_vertices, _max_compact_budget
     cdef long long _max_edges
 
@@ -21,13 +19,10 @@ cdef class Editor(GraphState):
     cpdef tuple take_effects(self)
     cdef long long size(self) noexcept
     cdef tuple update(self, int op, object first, object second)
-    cdef Done perform(self, int op, object first, object second, int a, int b) except -1
-    cdef Done count_malformed(self, int op) except -1
-    cdef inline Done _dispatch_counted(self, int op, object first, object second, int a, int b) except -1
-    cdef inline bint _dispatch(self, int op, object first, object second, int a, int b) except -1
+    cdef bint perform(self, int op, object first, object second) except -1
     cdef bint _attach(self, object u, object v, int a, int b) except -1
-    cdef inline bint _insert(self, int a, int b) except -1
-    cdef inline bint _delete(self, int a, int b) except -1
+    cdef bint insert(self, int a, int b) except -1
+    cdef bint delete(self, int a, int b) except -1
     cdef Done _require_edge_room(self) except -1
     cdef void _require_room(self, int vertices)
     cdef Done _require_deletes(self) except -1

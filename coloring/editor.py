@@ -12,7 +12,6 @@ import cython
 
 from coloring.algorithms import BY_NAME
 from coloring.algorithms.base import Algorithm
-from coloring.counters import OUTCOMES, Totals
 from coloring.errors import ColoringError, Refusal, shorten
 from coloring.graph_state import GraphState
 from coloring.native.id_index import MAX_IDS, IdIndex
@@ -26,12 +25,11 @@ from coloring.view import View
 
 if not cython.compiled:
     from coloring.changes import ChangeLog
-    from coloring.counters import APPLIED, IGNORED, REJECTED, Counters
-    from coloring.look_ahead import LookAhead
+    from coloring.look_ahead import COLD_DISTANCE, Edge, look_ahead
     from coloring.storage.journal import LINK, PIN, REMOVE, UNLINK, UNPIN
 
-__all__ = ["BY_NAME", "CODES", "MAX_INT", "OUTCOMES", "UNKNOWN", "UPDATES", "Operand", "Totals"]
-__all__ += ["ChangeLog", "Counters", "Editor", "LookAhead", "editor_of"]
+__all__ = ["BY_NAME", "CODES", "MAX_INT", "NAMES", "UNKNOWN", "UPDATES", "Operand"]
+__all__ += ["COLD_DISTANCE", "ChangeLog", "Edge", "Editor", "editor_of", "look_ahead"]
 
 INSERT, DELETE = CODES["insert"], CODES["delete"]
 
@@ -41,14 +39,14 @@ def editor_of(graph: Any) -> Editor:
 
 
 class Editor(GraphState):
-    """The updates of one graph, with a method for each op of `ops.UPDATES` that is on no edge.
+    """The updates of one graph, with a method for each op of `ops.UPDATES`.
 
+    The two on edges take their ends' numbers.
     Each update makes all its checks before it changes anything, and tells whether it did.
     """
 
     def __init__(self, algorithm: Algorithm) -> None:
         GraphState.__init__(self, algorithm)
-        self.counters: Any = None  # the `Counters` of its updates, if any
         self._max_vertices, self._max_edges, self._max_compact_budget = MAX_IDS, 1 << 60, MAX_INT
 
     # How a worker sets a graph up.
@@ -114,42 +112,19 @@ class Editor(GraphState):
         """One whole call: an update and its changes."""
         self.enter()
         try:
-            self.perform(op, first, second, -1, -1)
+            self.perform(op, first, second)
             return self.take_changes()
         finally:
             self.busy = False
 
-    def perform(self, op: int, first: object, second: object, a: int, b: int) -> None:
-        """`a` and `b` are -1, or the numbers of an edge's ends, which then need no ids."""
-        if self.counters is None:
-            self._dispatch(op, first, second, a, b)
-        else:
-            self._dispatch_counted(op, first, second, a, b)
-
-    def _dispatch_counted(self, op: int, first: object, second: object, a: int, b: int) -> None:
-        stored, visible = self.recorder.stored, self.recorder.visible
-        outcome = REJECTED
-        self.counters.begin()
-        try:
-            outcome = APPLIED if self._dispatch(op, first, second, a, b) else IGNORED
-        finally:
-            stored, visible = self.recorder.stored - stored, self.recorder.visible - visible
-            self.counters.end(op, outcome, stored, visible)
-
-    def count_malformed(self, op: int) -> None:
-        """Take note of an entry that could not even be performed."""
-        if self.counters is not None:
-            self.counters.end(op, REJECTED, 0, 0)
-
-    def _dispatch(self, op: int, first: object, second: object, a: int, b: int) -> bool:
+    def perform(self, op: int, first: object, second: object) -> bool:
         if op > DELETE:
             name = NAMES[op]
             return getattr(self, name)(*(first, second)[: len(UPDATES[name])])
-        if a < 0:
-            a, b = self.vertices.find(first), self.vertices.find(second)
+        a, b = self.vertices.find(first), self.vertices.find(second)
         if op == DELETE:
-            return self._delete(a, b)
-        return self._insert(a, b) if a >= 0 and b >= 0 else self._attach(first, second, a, b)
+            return self.delete(a, b)
+        return self.insert(a, b) if a >= 0 and b >= 0 else self._attach(first, second, a, b)
 
     def _attach(self, u: object, v: object, a: int, b: int) -> bool:
         """Insert an edge with one or two new ends, whose numbers are -1."""
@@ -163,9 +138,9 @@ class Editor(GraphState):
             raise self._explain(refusal, _edge(u, v)) from None
         a = self._add(u) if a < 0 else a
         b = self._add(v) if b < 0 else b
-        return self._insert(a, b)
+        return self.insert(a, b)
 
-    def _insert(self, a: int, b: int) -> bool:
+    def insert(self, a: int, b: int) -> bool:
         if a == b:
             raise _self_loop(self.vertices.ids[a], self.vertices.ids[b])
         if self.adjacency.has_edge(a, b):
@@ -181,7 +156,7 @@ class Editor(GraphState):
             self.recorder.journal.write_pair(LINK, a, b)
         return True
 
-    def _delete(self, a: int, b: int) -> bool:
+    def delete(self, a: int, b: int) -> bool:
         self._require_deletes()
         if a < 0 or b < 0 or not self.adjacency.has_edge(a, b):
             return False

@@ -1,32 +1,28 @@
 cimport cython
-from libc.stdint cimport int64_t
 
 from coloring.algorithms.general cimport General
 from coloring.graph_state cimport GraphState
-from coloring.native.id_index cimport IdIndex
+from coloring.native.id_index cimport IdIndex, Span
 from coloring.native.ints cimport Ints
-from coloring.native.machine cimport (
-    Done, get_long, prefetch, prefetch_bytes, prefetch_item, prefetch_place, put_long,
-)
+from coloring.native.machine cimport Done, prefetch, prefetch_bytes, prefetch_item, prefetch_place
 from coloring.recorder cimport Recorder
 from coloring.storage.journal cimport Journal
 from coloring.structures.adjacency cimport Adjacency
 
-
-@cython.final
-cdef class LookAhead:
-    cdef list _graphs
-    cdef Ints _ends
-    cdef bint _is_cold
-
-    cdef Done clear(self) except -1
-    cdef Done add(self, GraphState graph, int64_t u, int64_t v, bint reads_ids) except -1
-    cdef Done start(self, bint is_cold) except -1
-    cdef Done step(self, Py_ssize_t turn) except -1
-    cdef inline bint _has(self, Py_ssize_t turn) noexcept
+cdef Py_ssize_t DISTANCE, COLD_DISTANCE
 
 
-cdef void _fetch_slots(GraphState graph, int* ends, Py_ssize_t at) noexcept
-cdef void _fetch_heads(GraphState graph, int* ends, Py_ssize_t at) noexcept
-cdef void _fetch_neighbors(GraphState graph, int* ends, Py_ssize_t at) noexcept
+@cython.no_gc
+cdef class Edge:
+    cdef GraphState graph
+    cdef Span u_id, v_id
+    cdef long long removals
+    cdef int u, v
+    cdef bint reads_ids
+
+
+cdef Done look_ahead(list edges, Py_ssize_t turn, Py_ssize_t mask, bint is_cold) except -1
+cdef void _fetch_slots(Edge edge) noexcept
+cdef void _fetch_heads(Edge edge) noexcept
+cdef void _fetch_neighbors(Edge edge) noexcept
 cdef void _fetch_objects(GraphState graph, int depth) noexcept

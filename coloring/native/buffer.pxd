@@ -1,4 +1,4 @@
-from coloring.native.text cimport free_bytes, resize_bytes
+from coloring.native.text cimport free_bytes, resize_bytes, to_bytes
 
 
 cdef class Buffer:

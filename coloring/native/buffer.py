@@ -7,7 +7,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from coloring.native.text import free_bytes, resize_bytes
+    from coloring.native.text import free_bytes, resize_bytes, to_bytes
 
 
 class Buffer:
@@ -38,7 +38,7 @@ class Buffer:
 
     def take_bytes(self, keep: int) -> bytes:
         """Remove and return all bytes. The memory is given back if it is over `keep` bytes."""
-        taken = bytes(self.data[: self.size]) if self.size else b""
+        taken = to_bytes(self.data, self.size)
         self.size = 0
         if self.capacity > keep:
             self.release()

@@ -9,11 +9,20 @@ from coloring.native.text cimport Text, spells, text_key
 cdef int64_t SALT
 
 
+cdef class Span:
+    cdef Text text
+    cdef Py_ssize_t start, stop
+    cdef public int64_t key
+
+    cpdef void cover(self, bytes text, Py_ssize_t start, Py_ssize_t stop) noexcept
+
+
 @cython.final
 cdef class IdIndex:
     cdef readonly list ids
     cdef readonly int count
     cdef readonly bint by_text
+    cdef long long removals
     cdef Ints table
     cdef int _bits
     cdef list _free
@@ -21,9 +30,10 @@ cdef class IdIndex:
     @cython.locals(text=bytes)
     cpdef int64_t key_of(self, object id) except? -1
     cpdef int find(self, object id) except -2
-    cpdef int find_text(self, int64_t key, Text text, Py_ssize_t start, Py_ssize_t stop) except -2
+    cpdef int find_text(self, Span id) except -2
+    cdef int _find_hashed(self, Span id) except -2
     cdef int guess(self, int64_t key) noexcept
-    cdef void prefetch(self, int64_t key) noexcept
+    cdef void prefetch(self, int64_t key, int64_t other) noexcept
     cpdef bint holds(self, int number) noexcept
     cpdef int next_number(self) except -1
     cpdef void add(self, object id, int number)

@@ -25,6 +25,22 @@ ENTRY = cython.declare(cython.const[cython.Py_ssize_t], 2)
 SLOT = cython.declare(cython.const[cython.Py_ssize_t], 3)
 
 
+class Span:
+    """An id that is still UTF-8: `text[start:stop]`, and its `text_key`.
+
+    Compiled, `text` is a bare pointer, so whoever sets it must keep the bytes alive.
+    """
+
+    text: Any
+    start: int
+    stop: int
+    key: int
+
+    def cover(self, text: bytes, start: int, stop: int) -> None:
+        self.text, self.start, self.stop = text, start, stop
+        self.key = text_key(self.text, start, stop, SALT)
+
+
 class IdIndex:
     """Numbers hashable ids from 0. Ids are one when a dict would take them for one key.
 
@@ -42,7 +58,7 @@ class IdIndex:
 
     def __init__(self, by_text: bool = False) -> None:
         self.ids: list[Any] = []  # by number; UNUSED where the number is free
-        self.count = 0
+        self.count = self.removals = 0
         self.by_text = by_text
         self.table = Ints()
         self._free: Any = None  # a heap of those numbers, once there is one
@@ -67,24 +83,29 @@ class IdIndex:
             slot = self._probe(key, slot + 1)
         return entry >> 1
 
-    def find_text(self, key: int, text: bytes, start: int, stop: int) -> int:
-        """The number of the id in `text[start:stop]`, whose `text_key` is `key`, or -1."""
-        slot = self._probe(key, scatter(key, self._bits))
+    def find_text(self, id: Span) -> int:
+        """The same, with no object made."""
+        return self.guess(id.key) if id.key >= 0 else self._find_hashed(id)
+
+    def _find_hashed(self, id: Span) -> int:
+        slot = self._probe(id.key, scatter(id.key, self._bits))
         while (entry := self.table.data[SLOT * slot + ENTRY]) >= 0:
-            if key >= 0 or spells(self.ids[entry >> 1], text, start, stop):
+            if spells(self.ids[entry >> 1], id.text, id.start, id.stop):
                 break
-            slot = self._probe(key, slot + 1)
+            slot = self._probe(id.key, slot + 1)
         return entry >> 1
 
     def guess(self, key: int) -> int:
         """The number of some id with this key, or -1. It reads no id."""
         return self.table.data[SLOT * self._probe(key, scatter(key, self._bits)) + ENTRY] >> 1
 
-    def prefetch(self, key: int) -> None:
-        """The two slots at which most look-ups end."""
-        at = SLOT * scatter(key, self._bits)
+    def prefetch(self, key: int, other: int) -> None:
+        """For each key, the two slots at which most look-ups end."""
+        at, other_at = SLOT * scatter(key, self._bits), SLOT * scatter(other, self._bits)
         prefetch(self.table.data, at)
         prefetch(self.table.data, at + 2 * SLOT - 1)
+        prefetch(self.table.data, other_at)
+        prefetch(self.table.data, other_at + 2 * SLOT - 1)
 
     def holds(self, number: int) -> bool:
         if number < 0 or number >= len(self.ids):
@@ -119,6 +140,7 @@ class IdIndex:
             slot = (slot + 1) & ((1 << self._bits) - 1)
         close_gap(self.table.data, 0, self._bits, SLOT, slot)
         self.count -= 1
+        self.removals += 1
         self._release(number)
 
     def _release(self, number: int) -> None:

@@ -48,7 +48,8 @@ cdef extern from *:
     }
 
     static inline int64_t dc_get_long(const int *data, Py_ssize_t at) {
-        return (int64_t)((uint64_t)data[at + 1] << 32 | (uint32_t)data[at]);
+        const int *halves = data + at;  /* so written, it compiles to one read */
+        return (int64_t)((uint64_t)halves[1] << 32 | (uint32_t)halves[0]);
     }
 
     static inline void dc_put_long(int *data, Py_ssize_t at, int64_t value) {

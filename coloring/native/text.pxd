@@ -48,6 +48,18 @@ cdef extern from *:
         return size <= stop - at && !memcmp(text + at, word, size) ? size : 0;
     }
 
+    static inline int dc_common(const dc_byte *text, Py_ssize_t at, const dc_byte *other, Py_ssize_t start) {
+    #ifdef __SSE2__
+        __m128i ours = _mm_loadu_si128((const __m128i *)(text + at));
+        __m128i theirs = _mm_loadu_si128((const __m128i *)(other + start));
+        return __builtin_ctz(~_mm_movemask_epi8(_mm_cmpeq_epi8(ours, theirs)));
+    #else
+        int size = 0;
+        while (size < 16 && text[at + size] == other[start + size]) size++;
+        return size;
+    #endif
+    }
+
     static inline int dc_spells(PyObject *str, const dc_byte *text, Py_ssize_t start, Py_ssize_t stop) {
         Py_ssize_t size;
         const char *own = PyUnicode_AsUTF8AndSize(str, &size);
@@ -66,6 +78,7 @@ cdef extern from *:
         return at + stop - start;
     }
 
+    #define dc_to_bytes(data, size) PyBytes_FromStringAndSize((const char *)(data), size)
     #define dc_put_word(data, at, word) dc_put_text(data, at, word, 0, strlen(word))
 
     static inline Py_ssize_t dc_put_digits(dc_byte *data, Py_ssize_t at, int64_t number) {
@@ -86,8 +99,10 @@ cdef extern from *:
     int64_t text_key "dc_text_key"(Text text, Py_ssize_t start, Py_ssize_t stop, int64_t salt) noexcept
     Py_ssize_t literal_end "dc_literal_end"(Text text, Py_ssize_t at, Py_ssize_t size) noexcept
     Py_ssize_t match "dc_match"(Text text, Py_ssize_t at, Py_ssize_t stop, const char* word) noexcept
+    int common "dc_common"(Text text, Py_ssize_t at, Text other, Py_ssize_t start) noexcept
     bint spells "dc_spells"(object name, Text text, Py_ssize_t start, Py_ssize_t stop) except -1
     unsigned char* resize_bytes "dc_resize_bytes"(unsigned char* data, Py_ssize_t count) except NULL
+    bytes to_bytes "dc_to_bytes"(Text data, Py_ssize_t size)
     void free_bytes "PyMem_Free"(unsigned char* data) noexcept
     Py_ssize_t put_text "dc_put_text"(
         unsigned char* data, Py_ssize_t at, Text text, Py_ssize_t start, Py_ssize_t stop

@@ -32,6 +32,12 @@ def match(text: bytes, at: int, stop: int, word: bytes) -> int:
     return len(word) if text.startswith(word, at, stop) else 0
 
 
+def common(text: bytes, at: int, other: bytearray, start: int) -> int:
+    """How many of the 16 bytes at `text[at]` and `other[start]` agree before one differs."""
+    pairs = list(zip(text[at : at + 16], other[start : start + 16], strict=True))
+    return next((size for size in range(16) if pairs[size][0] != pairs[size][1]), 16)
+
+
 def spells(name: str, text: bytes, start: int, stop: int) -> bool:
     """Whether `text[start:stop]` is `name` in UTF-8."""
     return name.encode() == text[start:stop]
@@ -42,6 +48,10 @@ def resize_bytes(data: bytearray, count: int) -> bytearray:
     del data[count:]
     data.extend(b"\xaa" * (count - len(data)))
     return data
+
+
+def to_bytes(data: bytearray, size: int) -> bytes:
+    return bytes(data[:size])
 
 
 def free_bytes(data: bytearray) -> None:

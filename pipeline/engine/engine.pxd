@@ -1,14 +1,15 @@
 cimport cython
 
-from coloring.editor cimport Editor
+from coloring.editor cimport Editor, look_ahead
 from coloring.native.machine cimport Done
+from pipeline.engine.counters cimport APPLIED, IGNORED, REJECTED, Counters
 from pipeline.engine.graph_store cimport GraphStore, StoredGraph
 from pipeline.engine.output cimport Output
-from pipeline.engine.page cimport Page
+from pipeline.engine.page cimport Page, QueuedEvent
 from pipeline.kafka.fetch cimport Fetch
 from pipeline.kafka.partitioner cimport home_of_text
 from pipeline.records.ops cimport CREATE, DELETE, DROP
-from pipeline.records.rows cimport Event, Rows
+from pipeline.records.rows cimport Event, Row
 
 
 @cython.final
@@ -24,13 +25,15 @@ cdef class Engine:
     cpdef void run(self, Fetch fetch, bint forwarded, double until)
     cdef Page _page(self, object source)
     @cython.locals(stored=StoredGraph)
-    cdef inline Done _answer(self, Page page, Event event) except -1
-    cdef inline Done _apply(self, Page page, Event event, StoredGraph stored) except -1
-    cdef bint _forward(self, Rows rows, Event event) except -1
+    cdef inline bint _answer(self, Page page, QueuedEvent event) except -1
+    cdef void _answer_rare(self, Page page, Event event, StoredGraph stored, int op)
+    cdef bint _forward(self, Event event) except -1
     @cython.locals(refused=list)
     cdef inline Done _update(self, Page page, Event event, StoredGraph stored) except -1
     cdef void _create(self, str graph_id, StoredGraph stored, object algorithm, object options)
     cdef void _drop(self, Event event, StoredGraph stored)
 
 
-cdef Done _perform(Editor editor, Rows rows, Py_ssize_t row) except -1
+@cython.locals(is_timed=bint)
+cdef Done _perform_counted(Editor editor, Counters counters, Row row) except -1
+cdef bint _perform(Editor editor, Row row) except -1

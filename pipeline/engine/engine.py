@@ -8,20 +8,24 @@ from typing import Any
 
 import cython
 import msgspec
+from cython import cast
 
 from coloring import ColoringError, Graph
 from coloring.editor import UNKNOWN, Editor
 from coloring.native.machine import breathe
+from pipeline.engine.counters import Counters
 from pipeline.engine.graph_store import GraphStore, StoredGraph
 from pipeline.engine.output import Output
-from pipeline.engine.page import Page
+from pipeline.engine.page import Page, QueuedEvent
 from pipeline.errors import SettingsError
 from pipeline.kafka.fetch import Fetch
-from pipeline.records.rows import Event, Rows
+from pipeline.records.rows import Event, Row
 from pipeline.records.slow_reader import wrong_type
 from pipeline.settings import Settings
 
 if not cython.compiled:
+    from coloring.editor import look_ahead
+    from pipeline.engine.counters import APPLIED, IGNORED, REJECTED
     from pipeline.kafka.partitioner import home_of_text
     from pipeline.records.ops import CREATE, DELETE, DROP
 
@@ -48,21 +52,23 @@ class Engine:
     def run(self, fetch: Fetch, forwarded: bool, until: float) -> None:
         """Answer records, and move `fetch.position`, until it ends or `monotonic()` is `until`."""
         page = self._page((fetch.topic, fetch.partition))
-        while not page.is_done() or page.fill(fetch, forwarded):
-            event = page.next()
-            self._answer(page, event)
+        while page.turn < len(page.events) or page.fill(fetch, forwarded):
+            event = cast(QueuedEvent, page.events[page.turn])
+            page.turn += 1
+            is_quick = self._answer(page, event)
             fetch.position = event.next_offset
-            is_edge = event.stop == event.start + 1 and page.rows.op(event.start) <= DELETE
-            if (page.is_done() or not is_edge) and monotonic() > until:
+            if is_quick and page.turn < len(page.events):
+                continue
+            if fetch.position < fetch.end and monotonic() > until:
                 return
         fetch.position = fetch.end
 
     def process(self, key: bytes | None, value: bytes | None, partition: int, offset: int) -> None:
         """Answer one record that comes from no fetch."""
-        page, event = self._page(None), Event()
+        page, event = self._page(None), QueuedEvent()
         event.fill(key, value, partition, offset)
         page.fill_with(event)
-        self._answer(page, page.next())
+        self._answer(page, event)
 
     def has_answers(self) -> bool:
         """Whether the output has anything for a topic other than the state."""
@@ -70,7 +76,8 @@ class Engine:
 
     def take(self) -> Output:
         """Close the output, with the journal pieces that go with it, and start a new one."""
-        output, self._output = self._output, Output(self._settings.max_record_bytes, self._blank_key)
+        output = self._output
+        self._output = Output(self._settings.max_record_bytes, self._blank_key)
         self.graphs.journal(output)
         return output
 
@@ -79,36 +86,42 @@ class Engine:
             self._pages[source] = Page(self._settings, self.graphs)
         return self._pages[source]
 
-    def _answer(self, page: Page, event: Event) -> None:
-        rows, stored = page.rows, None
-        if event.is_routable:
-            stored = self.graphs.at(rows.find(event.graph, self.graphs.index))
-        if stored is not None or not (event.is_routable and self._forward(rows, event)):
-            self._output.count_time(event.timestamp)
-            try:
-                self._apply(page, event, stored)
-            except ColoringError as error:
-                self._output.reject(event, rows.value(event.graph), [(None, error)])
+    def _answer(self, page: Page, event: QueuedEvent) -> bool:
+        """Returns whether that was surely quick."""
+        stored = event.stored
+        if event.is_routable and (stored is None or stored.is_dropped):
+            stored = self.graphs.find(event.graph)
+            if stored is None and self._forward(event):
+                return True
+        self._output.count_time(event.timestamp)
+        is_single = not event.is_list and event.refusal is None
+        op = cast(Row, page.rows[event.start]).op if is_single else -1
+        if stored is not None and event.refusal is None and op < CREATE:
+            self._update(page, event, stored)
+            return 0 <= op <= DELETE
+        try:
+            self._answer_rare(page, event, stored, op)
+        except ColoringError as error:
+            self._output.reject(event, event.graph.value(), [(None, error)])
+        return False
 
-    def _apply(self, page: Page, event: Event, stored: StoredGraph | None) -> None:
+    def _answer_rare(self, page: Page, event: Event, stored: StoredGraph | None, op: int) -> None:
+        """A record that is refused as a whole, or that makes or drops a graph."""
         if event.refusal is not None:
             raise event.refusal
-        rows = page.rows
-        op = -1 if event.is_list else rows.op(event.start)
         if op == CREATE:
-            first, second = rows.operand(event.start, 0), rows.operand(event.start, 1)
-            self._create(rows.value(event.graph), stored, rows.value(first), rows.value(second))
+            row = cast(Row, page.rows[event.start])
+            self._create(event.graph.value(), stored, row.first.value(), row.second.value())
         elif op == DROP:
             self._drop(event, stored)
         else:
-            if stored is None:
-                stored = self.graphs.admit(rows.value(event.graph), default_graph(self._settings))
+            stored = self.graphs.admit(event.graph.value(), default_graph(self._settings))
             self._update(page, event, stored)
 
-    def _forward(self, rows: Rows, event: Event) -> bool:
+    def _forward(self, event: Event) -> bool:
         """Send the record on to its graph's home, unless that is here."""
-        start, stop = rows.start(event.graph), rows.stop(event.graph)
-        home = home_of_text(rows.data, start, stop, self._homes)
+        graph = event.graph
+        home = home_of_text(graph.text, graph.start, graph.stop, self._homes)
         if home == self._home:
             return False
         if event.value_stop - event.value_start > self._max_forward_bytes:
@@ -116,24 +129,27 @@ class Engine:
             message += ", or raise that topic's max.message.bytes"
             event.refusal = ColoringError("limit", message)
             return False
-        self._output.forwards_to(home).forward(event, rows.data, start, stop)
+        self._output.forwards_to(home).forward(event, graph.text, graph.start, graph.stop)
         return True
 
     def _update(self, page: Page, event: Event, stored: StoredGraph) -> None:
         """Perform the record's rows, announce their net changes, and reject the refused ones."""
         refused: Any = None
-        for row in range(event.start, event.stop):
-            page.look_ahead.step(row)
+        for index in range(event.start, event.stop):
+            look_ahead(page.rows, index, -1, page.is_cold)
             try:
-                _perform(stored.editor, page.rows, row)
+                _perform_counted(stored.editor, stored.counters, cast(Row, page.rows[index]))
             except ColoringError as error:
+                op = cast(Row, page.rows[index]).op
+                stored.counters.updates.data[3 * (UNKNOWN if op < 0 else op) + REJECTED] += 1
                 refused = refused or []
-                index = row - event.start if event.is_list else None
-                refused.append((index, error.with_traceback(None)))
-            if row & 255 == 255:
+                entry = index - event.start if event.is_list else None
+                refused.append((entry, error.with_traceback(None)))
+            if index & 255 == 255:
                 breathe()
         if event.stop - event.start > (0 if refused is None else len(refused)):
-            self.graphs.touch(stored)
+            if not stored.is_touched:
+                self.graphs.touch(stored)
             if changes := stored.editor.take_changes():
                 stored.seq = self._output.announce(event, stored.id, stored.seq, changes, b"")
         if refused is not None:
@@ -167,18 +183,31 @@ class Engine:
             self._output.dropped.append(stored.id)
 
 
-def _perform(editor: Editor, rows: Rows, row: int) -> None:
+def _perform_counted(editor: Editor, counters: Counters, row: Row) -> None:
+    stored, visible = editor.recorder.stored, editor.recorder.visible
+    counters.until_sample -= 1
+    if is_timed := counters.until_sample < 0:
+        counters.start_sample()
+    outcome = APPLIED if _perform(editor, row) else IGNORED
+    if is_timed:
+        counters.end_sample()
+    counters.updates.data[3 * row.op + outcome] += 1
+    if visible := editor.recorder.visible - visible:
+        counters.count_recolorings(editor.recorder.stored - stored, visible)
+
+
+def _perform(editor: Editor, row: Row) -> bool:
     """An edge between vertices that the graph has makes no object."""
-    op, first, second = rows.op(row), rows.operand(row, 0), rows.operand(row, 1)
-    if op < 0:
-        editor.count_malformed(UNKNOWN)
-        raise rows.refusals[row]
-    a = rows.find(first, editor.vertices) if op <= DELETE else -1
-    b = rows.find(second, editor.vertices) if a >= 0 else -1
-    if b >= 0:
-        editor.perform(op, None, None, a, b)
-    else:
-        editor.perform(op, rows.value(first), rows.value(second), -1, -1)
+    if row.op < 0:
+        raise row.refusal  # type: ignore[misc]
+    a, b = row.u, row.v
+    is_current = row.graph is editor and row.removals == editor.vertices.removals
+    if a | b < 0 or row.reads_ids or not is_current:
+        a = editor.vertices.find_text(row.first) if row.op <= DELETE else -1
+        b = editor.vertices.find_text(row.second) if a >= 0 else -1
+    if b < 0:
+        return editor.perform(row.op, row.first.value(), row.second.value())
+    return editor.delete(a, b) if row.op == DELETE else editor.insert(a, b)
 
 
 def default_graph(settings: Settings) -> Graph:

@@ -1,9 +1,10 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from coloring.editor cimport ChangeLog, Counters, Editor, LookAhead
-from coloring.native.id_index cimport IdIndex
-from coloring.native.machine cimport Done
+from coloring.editor cimport ChangeLog, Editor
+from coloring.native.id_index cimport IdIndex, Span
+from coloring.native.machine cimport Done, prefetch_bytes, prefetch_item, prefetch_place
+from pipeline.engine.counters cimport Counters
 from pipeline.engine.output cimport Output
 
 
@@ -14,8 +15,9 @@ cdef class StoredGraph:
     cdef readonly object graph
     cdef readonly Editor editor
     cdef readonly long long seq, serial
+    cdef Counters counters
     cdef long long weight
-    cdef bint is_logged, is_touched
+    cdef bint is_logged, is_touched, is_dropped
 
 
 @cython.final
@@ -29,13 +31,15 @@ cdef class GraphStore:
     cdef dict _counters
     cdef ChangeLog _changes
 
-    cdef StoredGraph at(self, int number)
+    cdef StoredGraph find(self, Span graph_id)
+    cdef Done prefetch(self, int64_t key, int depth) except -1
     cdef bint is_crowded(self) noexcept
     cdef StoredGraph admit(self, str graph_id, object graph)
     cdef Done touch(self, StoredGraph stored) except -1
     cdef void drop(self, StoredGraph stored)
     @cython.locals(stored=StoredGraph)
     cdef void journal(self, Output output)
+    cdef inline StoredGraph _at(self, int number)
     cdef StoredGraph _prepare(self, str graph_id, object graph)
     cdef void _add(self, StoredGraph stored)
     cdef Done _weigh(self, StoredGraph stored) except -1

@@ -6,15 +6,18 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import cython
+from cython import cast
 
 from coloring import ColoringError, Graph
-from coloring.editor import editor_of
-from coloring.native.id_index import IdIndex
+from coloring.editor import Editor, editor_of
+from coloring.native.id_index import IdIndex, Span
+from pipeline.engine.counters import Counters
 from pipeline.engine.output import Output
 from pipeline.settings import Settings
 
 if not cython.compiled:
-    from coloring.editor import ChangeLog, Counters, LookAhead
+    from coloring.editor import ChangeLog
+    from coloring.native.machine import prefetch_bytes, prefetch_item, prefetch_place
 
 # An empty graph takes about as much room in a snapshot as eight edges.
 _GRAPH_WEIGHT = cython.declare(cython.const[cython.int], 8)
@@ -27,10 +30,12 @@ class StoredGraph:
 
     def __init__(self, graph_id: str, graph: Graph) -> None:
         self.id, self.graph, self.editor = graph_id, graph, editor_of(graph)
+        self.counters: Any = None  # those of its algorithm
         self.seq = 0
         self.serial = 0  # rises in the order in which the graphs came
         self.is_logged = False  # its creation is in the journal
         self.is_touched = False  # since the last journal
+        self.is_dropped = False
         self.weight = 0  # as of the last journal
 
 
@@ -55,13 +60,27 @@ class GraphStore:
         return filter(None, self._graphs)
 
     def get(self, graph_id: str) -> StoredGraph | None:
-        return self.at(self.index.find(graph_id))
+        return self._at(self.index.find(graph_id))
+
+    def find(self, graph_id: Span) -> StoredGraph | None:
+        return self._at(self.index.find_text(graph_id))
 
     def ids(self) -> list[str]:
         return [id for id in self.index.ids if type(id) is str]
 
-    def at(self, number: int) -> StoredGraph | None:
-        return None if number < 0 else self._graphs[number]
+    def prefetch(self, key: int, depth: int) -> None:
+        """One step along the way from an id's key to its editor. The steps count from 0 to 3."""
+        if depth == 0:
+            self.index.prefetch(key, key)
+        elif (number := self.index.guess(key)) < 0:
+            pass
+        elif depth == 1:
+            prefetch_place(self._graphs, number)
+        elif depth == 2:
+            prefetch_item(self._graphs, number)
+        elif cython.compiled:
+            editor = cast(cython.p_void, cast(StoredGraph, self._graphs[number]).editor)
+            prefetch_bytes(editor, cython.sizeof(Editor))
 
     def is_crowded(self) -> bool:
         return self.index.count > _CROWD
@@ -93,19 +112,13 @@ class GraphStore:
         self.index.remove(number)
         self._graphs[number] = None
         self.weight -= stored.weight
-        stored.is_touched = False
+        stored.is_dropped = True
 
     def journal(self, output: Output) -> None:
         """Add the effects and the counts of all that happened since the last call."""
-        look_ahead = LookAhead()
         for stored in self._touched:
-            look_ahead.add(stored.editor, 0, 0, False)
-        look_ahead.start(True)
-        for turn in range(len(self._touched)):
-            look_ahead.step(turn)
-            stored = self._touched[turn]
-            if not stored.is_touched:
-                continue  # dropped
+            if stored.is_dropped:
+                continue
             effects = stored.editor.take_effects()
             if not stored.is_logged:
                 creation = stored.graph.algorithm, stored.graph.options
@@ -117,6 +130,9 @@ class GraphStore:
         self._touched = []
         output.totals.update({name: counters.drain() for name, counters in self._counters.items()})
 
+    def _at(self, number: int) -> StoredGraph | None:
+        return None if number < 0 else cast(StoredGraph, self._graphs[number])
+
     def _prepare(self, graph_id: str, graph: Graph) -> StoredGraph:
         stored, limits = StoredGraph(graph_id, graph), self._settings
         stored.editor.set_limits(
@@ -124,7 +140,7 @@ class GraphStore:
         )
         if graph.algorithm not in self._counters:
             self._counters[graph.algorithm] = Counters(self._clock)
-        stored.editor.counters = self._counters[graph.algorithm]
+        stored.counters = self._counters[graph.algorithm]
         stored.editor.share_changes(self._changes)
         stored.editor.start_journal()
         return stored

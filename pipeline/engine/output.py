@@ -7,7 +7,7 @@ from typing import Any
 import cython  # noqa: F401
 import msgspec
 
-from coloring.editor import Totals
+from pipeline.engine.counters import Totals
 from pipeline.kafka.outbox import Outbox
 from pipeline.records.change_writer import ChangeWriter
 from pipeline.records.events import RejectRecord, Source

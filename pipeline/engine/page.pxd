@@ -1,28 +1,30 @@
 cimport cython
 
-from coloring.editor cimport Editor, LookAhead
+from coloring.editor cimport COLD_DISTANCE, look_ahead
 from coloring.native.machine cimport Done
 from pipeline.engine.graph_store cimport GraphStore, StoredGraph
 from pipeline.kafka.fetch cimport Fetch
 from pipeline.records.ops cimport DELETE
 from pipeline.records.reader cimport Reader
-from pipeline.records.rows cimport Event, Rows
+from pipeline.records.rows cimport Event, Row, Rows
+
+
+@cython.final
+cdef class QueuedEvent(Event):
+    cdef StoredGraph stored
 
 
 @cython.final
 cdef class Page:
-    cdef Rows rows
-    cdef LookAhead look_ahead
+    cdef list events, rows
+    cdef Py_ssize_t turn
+    cdef Rows _rows
+    cdef bint is_cold
     cdef GraphStore _graphs
     cdef Reader _reader
-    cdef list _events
-    cdef Py_ssize_t _count, _turn
 
-    cdef bint is_done(self) noexcept
-    cdef Event next(self)
-    @cython.locals(event=Event)
+    @cython.locals(count=Py_ssize_t, size=Py_ssize_t)
     cdef bint fill(self, Fetch fetch, bint forwarded) except -1
-    cdef Done fill_with(self, Event event) except -1
-    cdef void _clear(self)
-    @cython.locals(event=Event, editors=list, editor=Editor)
-    cdef Done _look_ahead(self) except -1
+    cdef Done fill_with(self, QueuedEvent event) except -1
+    @cython.locals(stored=StoredGraph)
+    cdef void _begin(self)

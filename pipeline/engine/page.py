@@ -3,79 +3,77 @@
 from __future__ import annotations
 
 import cython
+from cython import cast
 
-from pipeline.engine.graph_store import GraphStore
+from pipeline.engine.graph_store import GraphStore, StoredGraph
 from pipeline.kafka.fetch import Fetch
 from pipeline.records.reader import Reader
-from pipeline.records.rows import Event
+from pipeline.records.rows import Event, Row
 from pipeline.settings import Settings
 
 if not cython.compiled:
-    from coloring.editor import LookAhead
+    from coloring.editor import COLD_DISTANCE, look_ahead
     from pipeline.records.ops import DELETE
 
 _MAX_RECORDS = cython.declare(cython.const[cython.Py_ssize_t], 256)
-_ENOUGH_BYTES = cython.declare(cython.const[cython.Py_ssize_t], 2**16)
+_ENOUGH_BYTES = cython.declare(cython.const[cython.Py_ssize_t], 2**14)
+
+
+class QueuedEvent(Event):
+    stored: StoredGraph | None  # its graph, as of when it was read
 
 
 class Page:
-    """Records are read many at a time, so that `look_ahead` knows the rows to come."""
+    """Records are read many at a time, so that the look-ahead knows the rows to come."""
 
     def __init__(self, settings: Settings, graphs: GraphStore) -> None:
         self._reader, self._graphs = Reader(settings), graphs
-        self.rows, self.look_ahead = self._reader.rows, LookAhead()
-        self._events: list[Event] = []  # they are used again and again
-        self._count = self._turn = 0
-
-    def is_done(self) -> bool:
-        return self._turn == self._count
-
-    def next(self) -> Event:
-        self._turn += 1
-        return self._events[self._turn - 1]
+        self._rows, self.rows = self._reader.rows, self._reader.rows.items
+        self.events: list[QueuedEvent] = []
+        self.turn = 0  # the first event that is not answered
 
     def fill(self, fetch: Fetch, forwarded: bool) -> bool:
         """Replace the records with the fetch's next ones. False if it has none."""
-        self._clear()
-        size = 0
-        while self._count < _MAX_RECORDS and size < _ENOUGH_BYTES:
-            if self._count == len(self._events):
-                self._events.append(Event())
-            event = self._events[self._count]
+        self._rows.clear()
+        count = size = 0
+        while count < _MAX_RECORDS and size < _ENOUGH_BYTES:
+            if count == len(self.events):
+                self.events.append(QueuedEvent())
+            event = cast(QueuedEvent, self.events[count])
             if not fetch.read(event):
                 break
             if forwarded:
                 event.take_source()
             self._reader.read(event)
-            self._count += 1
+            count += 1
             size += event.value_stop - event.value_start
-        del self._events[self._count :]  # they would keep their batches alive
-        self._look_ahead()
-        return self._count > 0
+        del self.events[count:]  # they would keep their batches alive
+        self._begin()
+        return count > 0
 
-    def fill_with(self, event: Event) -> None:
-        self._clear()
+    def fill_with(self, event: QueuedEvent) -> None:
+        self._rows.clear()
         self._reader.read(event)
-        self._events, self._count = [event], 1
-        self._look_ahead()
+        self.events = [event]
+        self._begin()
 
-    def _clear(self) -> None:
-        self.rows.clear()
-        self.look_ahead.clear()
-        self._count = self._turn = 0
-
-    def _look_ahead(self) -> None:
-        rows, editors = self.rows, []
-        for event in self._events:
-            number = -1 if event.graph < 0 else self._graphs.index.guess(rows.key(event.graph))
-            stored = self._graphs.at(number)
-            editors.append(None if stored is None else stored.editor)
-        for index in range(self._count):
-            event, editor = self._events[index], editors[index]
-            for row in range(event.start, event.stop):
-                if 0 <= rows.op(row) <= DELETE:
-                    u, v = rows.key(rows.operand(row, 0)), rows.key(rows.operand(row, 1))
-                    self.look_ahead.add(editor, u, v, u | v < 0)
-                else:
-                    self.look_ahead.add(None, 0, 0, False)
-        self.look_ahead.start(self._graphs.is_crowded())
+    def _begin(self) -> None:
+        """Tell the rows their likely graphs, and look ahead to the first ones."""
+        self.turn, self.is_cold = 0, self._graphs.is_crowded()
+        if not self.events:
+            self.rows.clear()  # they may be many, and keep dropped graphs alive
+            return
+        for depth in range(4 if self.is_cold else 0):
+            for turn in range(len(self.events)):
+                self._graphs.prefetch(cast(QueuedEvent, self.events[turn]).graph.key, depth)
+        for turn in range(len(self.events)):
+            event = cast(QueuedEvent, self.events[turn])
+            stored = event.stored = self._graphs.find(event.graph) if event.is_routable else None
+            for index in range(event.start, event.stop):
+                row = cast(Row, self.rows[index])
+                row.graph = stored.editor if stored is not None and 0 <= row.op <= DELETE else None
+                row.u, row.reads_ids = -1, row.first.key | row.second.key < 0
+        for _ in range(COLD_DISTANCE):
+            self._rows.add().graph = None
+        for turn in range(-COLD_DISTANCE, 0):
+            look_ahead(self.rows, turn, -1, self.is_cold)

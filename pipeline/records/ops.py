@@ -10,7 +10,8 @@ CODES = {name: code for code, name in enumerate(OPS)}
 INSERT, DELETE, COMPACT = CODES["insert"], CODES["delete"], CODES["compact"]
 CREATE, DROP = CODES["create"], CODES["drop"]
 
-ID, NUMBER, JSON = range(3)
+# The kinds of operand. The last two are for one that is not there, or is of no use.
+ID, NUMBER, JSON, ABSENT, UNFIT = range(5)
 _OPERANDS = [operand for operands in UPDATES.values() for operand in operands]
 # What each field holds, beside `op` and `updates`.
 KINDS = {"graph": ID, **{name: ID if least is None else NUMBER for name, least, _ in _OPERANDS}}

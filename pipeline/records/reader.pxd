@@ -1,31 +1,49 @@
 cimport cython
 
+from coloring.native.buffer cimport Buffer
 from coloring.native.id_index cimport SALT, IdIndex
 from coloring.native.ints cimport Ints
-from coloring.native.machine cimport Done, fill
-from coloring.native.text cimport text_key
-from pipeline.records.json_scanner cimport JsonScanner
-from pipeline.records.ops cimport COMPACT, CREATE, ID, JSON
-from pipeline.records.rows cimport Event, Rows
+from coloring.native.machine cimport Done
+from coloring.native.text cimport Text, common, literal_end, match, put_text, text_key
+from pipeline.records.json_syntax cimport (
+    Place, integer_end, is_utf8, space_end, string_end, value_end,
+)
+from pipeline.records.ops cimport ABSENT, COMPACT, CREATE, DELETE, ID, INSERT, JSON, UNFIT
+from pipeline.records.rows cimport Event, Operand, Row, Rows
 
 
 @cython.final
 cdef class Reader:
     cdef readonly Rows rows
-    cdef JsonScanner _json
     cdef object _slow
-    cdef Ints _operands
-    cdef int _op, _max_depth
+    cdef Text _text
+    cdef Place _at, _stop, _size
+    cdef Buffer _leads, _scratch
+    cdef Operand _name
+    cdef int _given, _max_depth
     cdef Py_ssize_t _max_bytes, _max_id_length, _max_updates
 
     cdef Done read(self, Event event) except -1
+    @cython.locals(place=Py_ssize_t)
     cpdef bint read_in_place(self, Event event) except -1
-    cdef inline bint _field(self, Event event) except -1
+    cdef inline int _lead(self, Py_ssize_t place) except -3
+    cdef int _new_lead(self, Py_ssize_t at, int opener) except -3
+    cdef inline bint _field(self, Event event, Row row, int field) except -1
     cdef bint _updates(self, Event event) except -1
     cdef inline int _entry(self) except -2
-    cdef inline bint _finish(self, Event event) except -1
-    cdef inline int _name_among(self, IdIndex names) except -3
-    cdef inline int _operand(self, int field) except -4
-    cdef inline int _keep_token(self, int kind) except -4
-    @cython.locals(default=bytes)
-    cdef inline int _given(self, int field) except -4
+    cdef inline bint _next_operand(self, Operand operand, int field) except -1
+    cdef inline bint _finish(self, Event event, Row row) except -1
+    cdef inline bint _settle(self, Operand operand, int field) except -1
+    cdef inline bint _operand(self, Operand operand, int field) except -1
+    cdef inline bint _fits(self, Operand id) noexcept
+    cdef inline int _op(self) except -3
+    cdef int _name_among(self, IdIndex names) except -3
+    cdef inline bint _take(self, int byte) noexcept
+    cdef inline bint _string(self, Operand token) except -1
+    cdef bint _unusual_string(self, Operand token) except -1
+    cdef bint _integer(self, Operand token) noexcept
+    cdef bint _value(self, Operand token) except -1
+    cdef bint _null(self) noexcept
+    cdef bint _pass(self, Operand token, Place end) noexcept
+    cdef Place _pass_space(self) noexcept
+    cdef inline void _cover(self, Operand token, Place start, Place stop) noexcept

@@ -1,33 +1,36 @@
-"""Turns a record of the edges topic into rows where it lies in a fetch, and makes no object.
+"""Turns a record of the edges topic into rows where it lies in a fetch.
 
 It takes valid events. It leaves all else to `SlowReader`, which defines what records mean: what is
-to be refused, and a few oddities such as a byte-order mark or a number of 200 digits.
+to be refused, and a few oddities such as a byte-order mark or a field that is given twice.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import cython
 
+from coloring.native.buffer import Buffer
 from coloring.native.id_index import IdIndex
 from coloring.native.ints import Ints
-from pipeline.records.json_scanner import JsonScanner
 from pipeline.records.ops import DEFAULTS, KINDS, OPS
-from pipeline.records.rows import Event, Rows
+from pipeline.records.rows import Event, Operand, Row, Rows
 from pipeline.records.slow_reader import SlowReader
 from pipeline.settings import Settings
 
 if not cython.compiled:
     from coloring.native.id_index import SALT
-    from coloring.native.machine import fill
-    from coloring.native.text import text_key
-    from pipeline.records.ops import COMPACT, CREATE, ID, JSON
+    from coloring.native.text import common, literal_end, match, put_text, text_key
+    from pipeline.records.json_syntax import integer_end, is_utf8, space_end, string_end, value_end
+    from pipeline.records.ops import ABSENT, COMPACT, CREATE, DELETE, ID, INSERT, JSON, UNFIT
 
-# What stands for an operand or a name that is not there, is of no use, or is not even JSON.
-ABSENT = cython.declare(cython.const[cython.int], -1)
-UNFIT = cython.declare(cython.const[cython.int], -2)
-INVALID = cython.declare(cython.const[cython.int], -3)
+# A lead is all that comes before a field's value, as in `, "op": `. The first few of the last
+# record are kept, each in so many bytes: itself, its size, and 1 + its field's number.
+LEADS = cython.declare(cython.const[cython.Py_ssize_t], 16)
+SIZE = cython.declare(cython.const[cython.Py_ssize_t], 16)
+LEAD = cython.declare(cython.const[cython.Py_ssize_t], 18)
+NONE = cython.declare(cython.const[cython.int], -2)  # for a name, where -1 is an unknown one
 
 
 def _numbered(names: Iterable[str]) -> IdIndex:
@@ -53,6 +56,7 @@ _KINDS = cython.declare(Ints, _ints(KINDS.values()))
 _DEFAULTS = cython.declare(list, [DEFAULTS.get(name) for name in KINDS])
 _TWO_EACH = [[*[_FIELDS.find(one.name) for one in fields], -1, -1][:2] for fields in OPS.values()]
 _FIELDS_OF = cython.declare(Ints, _ints([field for two in _TWO_EACH for field in two]))
+_SECONDS = cython.declare(cython.int, sum({1 << two[1] for two in _TWO_EACH if two[1] >= 0}))
 
 
 class Reader:
@@ -60,11 +64,13 @@ class Reader:
 
     def __init__(self, settings: Settings) -> None:
         self.rows = Rows()
-        self._json = JsonScanner()
         self._slow = SlowReader(settings, self.rows)
-        self._operands = Ints(len(KINDS))  # of the record in hand, by field
         self._max_bytes, self._max_depth = settings.max_event_bytes, settings.max_depth
         self._max_id_length, self._max_updates = settings.max_id_length, settings.max_updates
+        self._leads, self._scratch, self._name = Buffer(), Buffer(), Operand()
+        self._leads.reserve(LEADS * LEAD)
+        for place in range(LEADS):
+            self._leads.data[LEAD * place + SIZE] = SIZE + 1  # which nothing matches
 
     def read(self, event: Event) -> None:
         if not self.read_in_place(event):
@@ -73,106 +79,192 @@ class Reader:
 
     def read_in_place(self, event: Event) -> bool:
         """False if the record is for the slow reader."""
-        event.start, event.is_list, self._op = self.rows.count, False, ABSENT
-        fill(self._operands.data, 0, self._operands.size, ABSENT)
-        self._json.open(event.data, event.value_start, event.value_stop)
-        if event.value_stop - event.value_start > self._max_bytes or not self._json.take(ord("{")):
+        event.start, event.is_list, self._given = self.rows.count, False, 0  # a bit for each field
+        row = self.rows.add()
+        row.op, row.first.kind, row.second.kind, event.graph.kind = -1, ABSENT, ABSENT, ABSENT
+        self._text: Any = event.data
+        self._at, self._stop, self._size = event.value_start, event.value_stop, len(event.data)
+        if self._stop - self._at > self._max_bytes:
             return False
-        while self._field(event):
-            if not self._json.take(ord(",")):
-                return self._json.take(ord("}")) and self._json.peek() < 0 and self._finish(event)
+        place = 0
+        while self._field(event, row, self._lead(place)):
+            if self._take(ord("}")):
+                is_all = self._at == self._stop or self._pass_space() == self._stop
+                return is_all and self._finish(event, row)
+            place += 1
         return False
 
-    def _field(self, event: Event) -> bool:
-        """Of two fields with one name, the last counts."""
-        field = self._name_among(_FIELDS)
-        if field == UNFIT or not self._json.take(ord(":")):
+    def _lead(self, place: int) -> int:
+        """Returns its field. A publisher writes each record like the last, so try that first."""
+        leads, at = self._leads.data, LEAD * min(place, LEADS - 1)
+        size = leads[at + SIZE]
+        if self._at + SIZE <= self._size and common(self._text, self._at, leads, at) >= size:
+            self._at += size  # past the record's end, no value will follow
+            return leads[at + SIZE + 1] - 1
+        return self._new_lead(at, ord(",") if place else ord("{"))
+
+    def _new_lead(self, at: int, opener: int) -> int:
+        start = self._at
+        field = self._name_among(_FIELDS) if self._take(opener) else NONE
+        if field == NONE or not self._take(ord(":")):
+            return NONE
+        if self._pass_space() - start <= SIZE:
+            leads = self._leads.data
+            put_text(leads, at, self._text, start, self._at)
+            leads[at + SIZE], leads[at + SIZE + 1] = self._at - start, field + 1
+        return field
+
+    def _field(self, event: Event, row: Row, field: int) -> bool:
+        if field < 0:
+            return field != NONE and self._value(self._name)
+        if self._given >> field & 1:
             return False
-        if field == ABSENT:
-            return self._json.value(self._max_depth - 1)
-        if field < _OP:
-            operand = self._operands.data[field] = self._operand(field)
-            return operand != INVALID
+        self._given |= 1 << field
         if field == _OP:
-            is_null = self._json.null()
-            self._op = ABSENT if is_null else self._name_among(_OPS)
-            return is_null or self._op >= 0
-        self.rows.count, event.is_list = event.start, not self._json.null()
-        return not event.is_list or self._updates(event)
+            op = self._op()
+            row.op = row.op if event.is_list else max(op, -1)
+            return self._null() if op == NONE else op >= 0 and not event.is_list
+        if field > _OP:
+            event.is_list = not self._null()
+            return not event.is_list or (row.op < 0 and self._updates(event))
+        if field == _GRAPH:
+            return self._operand(event.graph, field)
+        # Till the op is known, any field may be its operand.
+        place = _SECONDS >> field & 1
+        if event.is_list or (row.op >= 0 and _FIELDS_OF.data[2 * row.op + place] != field):
+            return self._value(self._name)
+        return self._operand(row.second, field) if place else self._operand(row.first, field)
 
     def _updates(self, event: Event) -> bool:
-        if not self._json.take(ord("[")):
+        if not self._take(ord("[")):
             return False
-        compacts = 0
+        self.rows.count, compacts = event.start, 0
         while self.rows.count - event.start < self._max_updates and (op := self._entry()) >= 0:
             compacts += 1 if op == COMPACT else 0
-            if not self._json.take(ord(",")):
-                return compacts <= 1 and self._json.take(ord("]"))
+            if not self._take(ord(",")):
+                return compacts <= 1 and self._take(ord("]"))
         return False
 
     def _entry(self) -> int:
         """Returns its op, or -1."""
-        op = self._name_among(_OPS) if self._json.take(ord("[")) else ABSENT
-        if not (0 <= op < CREATE and self._json.take(ord(","))):
+        op = self._op() if self._take(ord("[")) else NONE
+        if not 0 <= op < CREATE:
             return -1
-        first, second = self._operand(_FIELDS_OF.data[2 * op]), ABSENT
-        if first >= 0 and (field := _FIELDS_OF.data[2 * op + 1]) >= 0:
-            second = self._operand(field) if self._json.take(ord(",")) else ABSENT
-            first = first if second >= 0 else ABSENT
-        if first < 0 or not self._json.take(ord("]")):
-            return -1
-        self.rows.add(op, first, second)
-        return op
+        row = self.rows.add()
+        row.op = op
+        is_whole = (
+            self._next_operand(row.first, _FIELDS_OF.data[2 * op])
+            and self._next_operand(row.second, _FIELDS_OF.data[2 * op + 1])
+            and self._take(ord("]"))
+        )
+        return op if is_whole else -1
 
-    def _finish(self, event: Event) -> bool:
-        event.graph = self._operands.data[_GRAPH]
-        if event.graph == ABSENT:
-            self._json.open(event.data, event.key_start, event.key_stop)
-            event.graph = self._keep_token(ID) if self._json.rest_is_text() else UNFIT
-        if event.graph < 0 or event.is_list == (self._op >= 0):
-            return False
-        if not event.is_list:
-            first = self._given(_FIELDS_OF.data[2 * self._op])
-            second = self._given(_FIELDS_OF.data[2 * self._op + 1])
-            if first < ABSENT or second < ABSENT:
-                return False
-            self.rows.add(self._op, first, second)
+    def _next_operand(self, operand: Operand, field: int) -> bool:
+        if field < 0:
+            operand.kind = ABSENT
+            return True
+        return self._take(ord(",")) and self._operand(operand, field) and operand.kind < ABSENT
+
+    def _finish(self, event: Event, row: Row) -> bool:
+        if event.graph.kind == ABSENT and is_utf8(self._text, event.key_start, event.key_stop):
+            self._cover(event.graph, event.key_start, event.key_stop)
+            event.graph.kind = ID if self._fits(event.graph) else UNFIT
         event.stop, event.refusal, event.is_routable = self.rows.count, None, True
+        if event.graph.kind != ID or event.is_list or row.op < 0:
+            return event.graph.kind == ID and event.is_list
+        first, second = _FIELDS_OF.data[2 * row.op], _FIELDS_OF.data[2 * row.op + 1]
+        return self._settle(row.first, first) and self._settle(row.second, second)
+
+    def _settle(self, operand: Operand, field: int) -> bool:
+        """Whether `operand` is now what the record has in a field, or its default."""
+        if operand.field == field and operand.kind < ABSENT:
+            return True
+        if field < 0:
+            operand.kind = ABSENT
+            return True
+        is_null = operand.field == field and operand.kind == ABSENT
+        if (self._given >> field & 1 and not is_null) or (default := _DEFAULTS[field]) is None:
+            return False
+        operand.cover(default, 0, len(default))
+        operand.kind = _KINDS.data[field]
         return True
 
-    def _name_among(self, names: IdIndex) -> int:
-        """The next string's number. ABSENT if it is not among them, and UNFIT if none is next."""
-        if not self._json.string():
-            return UNFIT
-        token, first, last = self._json.token, self._json.first, self._json.last
-        return names.find_text(text_key(token, first, last, SALT), token, first, last)
-
-    def _operand(self, field: int) -> int:
+    def _operand(self, operand: Operand, field: int) -> bool:
         """The next value. One of the wrong type is passed, since the op may have no use for it."""
-        kind = _KINDS.data[field]
-        if kind == ID and self._json.peek() == ord('"'):
-            return self._keep_token(kind) if self._json.string() else INVALID
-        if self._json.integer():
-            return self._keep_token(kind)
-        if self._json.null():
-            return ABSENT
-        if not self._json.value(self._max_depth - 1):
-            return INVALID
-        return self._keep_token(kind) if kind == JSON else UNFIT
+        kind, operand.field = _KINDS.data[field], field
+        if (kind == ID and self._string(operand)) or self._integer(operand):
+            operand.kind = kind if kind != ID or self._fits(operand) else UNFIT
+            return True
+        operand.kind = ABSENT if self._null() else JSON if kind == JSON else UNFIT
+        return operand.kind == ABSENT or self._value(operand)
 
-    def _keep_token(self, kind: int) -> int:
-        first, last = self._json.first, self._json.last
-        if kind == ID and not 0 < last - first <= self._max_id_length:
-            return UNFIT
-        return self.rows.add_operand(kind, self._json.token, first, last)
+    def _fits(self, id: Operand) -> bool:
+        return 0 < id.stop - id.start <= self._max_id_length
 
-    def _given(self, field: int) -> int:
-        """The operand that the record has in a field, or its default. ABSENT for no field."""
-        if field < 0:
-            return ABSENT
-        if self._operands.data[field] != ABSENT:
-            return self._operands.data[field]
-        default = _DEFAULTS[field]
-        if default is None:
-            return UNFIT
-        return self.rows.add_operand(_KINDS.data[field], default, 0, len(default))
+    def _op(self) -> int:
+        """Nearly all are one of two, which take one comparison each."""
+        is_insert = match(self._text, self._at, self._stop, b'"insert"')
+        if size := is_insert | match(self._text, self._at, self._stop, b'"delete"'):
+            self._at += size
+            return INSERT if is_insert else DELETE
+        return self._name_among(_OPS)
+
+    def _name_among(self, names: IdIndex) -> int:
+        return names.find_text(self._name) if self._string(self._name) else NONE
+
+    # Each of these passes a token and returns True, or passes only white space.
+
+    def _take(self, byte: int) -> bool:
+        while self._at < self._stop:
+            if self._text[self._at] == byte:
+                self._at += 1
+                return True
+            if self._text[self._at] not in b" \t\r\n":
+                break
+            self._at += 1
+        return False
+
+    def _string(self, token: Operand) -> bool:
+        """The token is its contents in UTF-8."""
+        if not self._take(ord('"')):
+            return False
+        stop = literal_end(self._text, self._at, self._size)
+        if stop >= self._stop or self._text[stop] != ord('"'):
+            return self._unusual_string(token)
+        self._cover(token, self._at, stop)
+        self._at = stop + 1
+        return True
+
+    def _unusual_string(self, token: Operand) -> bool:
+        self._at -= 1
+        if (end := string_end(self._text, self._at, self._stop, self._scratch)) < 0:
+            return False
+        self.rows.keep(token, self._scratch.take_bytes(1024))
+        self._at = end
+        return True
+
+    def _integer(self, token: Operand) -> bool:
+        return self._pass(token, integer_end(self._text, self._pass_space(), self._stop))
+
+    def _value(self, token: Operand) -> bool:
+        at, depth = self._pass_space(), self._max_depth - 1
+        return self._pass(token, value_end(self._text, at, self._stop, depth, self._scratch))
+
+    def _null(self) -> bool:
+        size = match(self._text, self._pass_space(), self._stop, b"null")
+        self._at += size
+        return size > 0
+
+    def _pass(self, token: Operand, end: int) -> bool:
+        if end >= 0:
+            self._cover(token, self._at, end)
+            self._at = end
+        return end >= 0
+
+    def _pass_space(self) -> int:
+        self._at = space_end(self._text, self._at, self._stop)
+        return self._at
+
+    def _cover(self, token: Operand, start: int, stop: int) -> None:
+        token.text, token.start, token.stop = self._text, start, stop
+        token.key = text_key(self._text, start, stop, SALT)

@@ -1,37 +1,40 @@
 cimport cython
-from libc.stdint cimport int64_t
 
-from coloring.native.buffer cimport Buffer
-from coloring.native.id_index cimport SALT, IdIndex
-from coloring.native.ints cimport Ints
-from coloring.native.machine cimport Done, get_long, put_long
-from coloring.native.text cimport Text, put_text, text_key
+from coloring.editor cimport Edge
+from coloring.native.id_index cimport Span
+from coloring.native.machine cimport Done
 from pipeline.kafka.record cimport Record
-from pipeline.records.ops cimport ID, NUMBER
+from pipeline.records.ops cimport ABSENT, ID, NUMBER
 
 
 @cython.final
+cdef class Operand(Span):
+    cdef int kind, field
+
+    cpdef object value(self)
+
+
+@cython.final
+@cython.no_gc
+cdef class Row(Edge):
+    cdef readonly int op
+    cdef readonly Operand first, second
+    cdef object refusal
+
+
 cdef class Event(Record):
-    cdef readonly int graph
+    cdef readonly Operand graph
     cdef readonly Py_ssize_t start, stop
     cdef readonly bint is_list, is_routable
     cdef readonly object refusal
 
 
 @cython.final
-cdef class Rows(Buffer):
+cdef class Rows:
+    cdef readonly list items
     cdef Py_ssize_t count
-    cdef readonly dict refusals
-    cdef Ints _rows, _operands
-    cdef int _num_operands
+    cdef list _texts
 
+    cdef Row add(self)
+    cdef Done keep(self, Operand operand, bytes text) except -1
     cdef void clear(self)
-    cdef int add_operand(self, int kind, Text text, Py_ssize_t start, Py_ssize_t stop) except -1
-    cdef Done add(self, int op, int first, int second) except -1
-    cpdef int op(self, Py_ssize_t row) noexcept
-    cpdef int operand(self, Py_ssize_t row, int place) noexcept
-    cdef int64_t key(self, int operand) noexcept
-    cdef int start(self, int operand) noexcept
-    cdef int stop(self, int operand) noexcept
-    cdef int find(self, int operand, IdIndex index) except -2
-    cpdef object value(self, int operand)

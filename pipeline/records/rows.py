@@ -1,4 +1,7 @@
-"""What the readers make of records. Nothing after them knows which reader it was."""
+"""What the readers make of records. Nothing after them knows which reader it was.
+
+The objects are filled again and again, so that a record needs no new ones.
+"""
 
 from __future__ import annotations
 
@@ -8,97 +11,68 @@ import cython
 import msgspec
 
 from coloring import ColoringError
-from coloring.native.buffer import Buffer
-from coloring.native.id_index import IdIndex
-from coloring.native.ints import Ints
+from coloring.native.id_index import Span
 from pipeline.kafka.record import Record
 
 if not cython.compiled:
-    from coloring.native.id_index import SALT
-    from coloring.native.machine import get_long, put_long
-    from coloring.native.text import put_text, text_key
-    from pipeline.records.ops import ID, NUMBER
+    from coloring.editor import Edge
+    from pipeline.records.ops import ABSENT, ID, NUMBER
 
-# An operand is five ints: two for its `text_key`, where its text starts and stops, and its kind.
-START = cython.declare(cython.const[cython.Py_ssize_t], 2)
-STOP = cython.declare(cython.const[cython.Py_ssize_t], 3)
-KIND = cython.declare(cython.const[cython.Py_ssize_t], 4)
-OPERAND = cython.declare(cython.const[cython.Py_ssize_t], 5)
-_KEPT_BYTES = cython.declare(cython.const[cython.Py_ssize_t], 2**17)
+
+class Operand(Span):
+    """By its `kind`, an id in UTF-8, a number in digits, anything in JSON, or absent."""
+
+    def __init__(self) -> None:
+        self.kind, self.key = ABSENT, 0
+        self.field = 0  # the one that `Reader` took it from
+
+    def value(self) -> Any:
+        if self.kind == ABSENT:
+            return None
+        text = self.text[self.start : self.stop].decode("utf-8")
+        if self.kind == ID:
+            return text
+        return int(text) if self.kind == NUMBER else msgspec.json.decode(text)
+
+
+class Row(Edge):
+    """An op's code and its operands. A refused entry of `updates` has the op -1."""
+
+    def __init__(self) -> None:
+        self.op, self.first, self.second = -1, Operand(), Operand()
+        Edge.__init__(self, self.first, self.second)
+        self.refusal: ColoringError | None = None
 
 
 class Event(Record):
     """A record of the edges topic, once it is read."""
 
     def __init__(self) -> None:
-        self.graph = -1  # the operand that names it, or -1
+        self.graph = Operand()
         self.start = self.stop = 0  # its rows
         self.is_list = False  # they are the entries of `updates`
         self.refusal: ColoringError | None = None  # of the whole record
         self.is_routable = False  # if not, it is refused where it is, and `graph` is only its key
 
 
-class Rows(Buffer):
-    """A row is an op's code and two operands, with -1 for none. An operand is text in `data`.
-
-    A row with the op -1 is a refused entry of `updates`, and `refusals` has the reason.
-    """
+class Rows:
+    """The first `count` of `items` are in use."""
 
     def __init__(self) -> None:
-        Buffer.__init__(self)
-        self._rows, self._operands = Ints(), Ints()
-        self.clear()
+        self.items: list[Row] = []
+        self.count = 0
+        self._texts: list[bytes] = []  # of the operands that lie in no record as they are
+
+    def add(self) -> Row:
+        if self.count == len(self.items):
+            self.items.append(Row())
+        self.count += 1
+        return cython.cast(Row, self.items[self.count - 1])
+
+    def keep(self, operand: Operand, text: bytes) -> None:
+        self._texts.append(text)
+        operand.cover(text, 0, len(text))
 
     def clear(self) -> None:
-        if self.capacity > _KEPT_BYTES:
-            self.release()
-            self._rows.release()
-            self._operands.release()
-        self.size = self.count = self._num_operands = 0
-        self.refusals: dict[int, ColoringError] = {}
-
-    def add_operand(self, kind: int, text: bytes, start: int, stop: int) -> int:
-        """An id is in UTF-8, a number in digits, and anything else in JSON."""
-        at = OPERAND * self._num_operands
-        if at == self._operands.size:
-            self._operands.set_size(2 * at + OPERAND)
-        operands, place = self._operands.data, self.reserve(stop - start)
-        self.size = put_text(self.data, place, text, start, stop)
-        put_long(operands, at, text_key(text, start, stop, SALT))
-        operands[at + START], operands[at + STOP], operands[at + KIND] = place, self.size, kind
-        self._num_operands += 1
-        return self._num_operands - 1
-
-    def add(self, op: int, first: int, second: int) -> None:
-        at = 3 * self.count
-        if at == self._rows.size:
-            self._rows.set_size(2 * at + 3)
-        self._rows.data[at], self._rows.data[at + 1], self._rows.data[at + 2] = op, first, second
-        self.count += 1
-
-    def op(self, row: int) -> int:
-        return self._rows.data[3 * row]
-
-    def operand(self, row: int, place: int) -> int:
-        return self._rows.data[3 * row + 1 + place]
-
-    def key(self, operand: int) -> int:
-        return get_long(self._operands.data, OPERAND * operand)
-
-    def start(self, operand: int) -> int:
-        return self._operands.data[OPERAND * operand + START]
-
-    def stop(self, operand: int) -> int:
-        return self._operands.data[OPERAND * operand + STOP]
-
-    def find(self, operand: int, index: IdIndex) -> int:
-        """An id's number, or -1. It makes no object."""
-        start, stop = self.start(operand), self.stop(operand)
-        return index.find_text(self.key(operand), self.data, start, stop)
-
-    def value(self, operand: int) -> Any:
-        if operand < 0:
-            return None
-        text = self.data[self.start(operand) : self.stop(operand)].decode("utf-8")
-        kind = self._operands.data[OPERAND * operand + KIND]
-        return text if kind == ID else int(text) if kind == NUMBER else msgspec.json.decode(text)
+        self.count = 0
+        self._texts.clear()

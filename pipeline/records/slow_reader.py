@@ -10,11 +10,11 @@ import msgspec
 
 from coloring import ColoringError
 from pipeline.records.ops import CODES, DEFAULTS, KINDS, OPS
-from pipeline.records.rows import Event, Rows
+from pipeline.records.rows import Event, Operand, Rows
 from pipeline.settings import Settings
 
 if not cython.compiled:
-    from pipeline.records.ops import COMPACT, CREATE, ID, NUMBER
+    from pipeline.records.ops import ABSENT, COMPACT, CREATE, ID, NUMBER
 
 _JSON_NAMES = {
     bool: "a boolean",
@@ -49,8 +49,10 @@ class SlowReader:
         try:
             fields = self._fields(event.value())
             # The body's `graph` decides, and the key stands in where it is absent.
-            named = fields.graph is not None
-            event.graph = self._operand("graph", fields.graph) if named else self._key(event)
+            if fields.graph is None:
+                self._key(event)
+            else:
+                self._id(event.graph, "graph", fields.graph)
             event.is_routable = True
             event.is_list = self._add_rows(fields)
         except ColoringError as refusal:
@@ -58,9 +60,9 @@ class SlowReader:
         event.stop = self._rows.count
         if not event.is_routable:
             try:
-                event.graph = self._key(event)
+                self._key(event)
             except ColoringError:
-                event.graph = -1
+                event.graph.kind = ABSENT
 
     def _fields(self, value: bytes | None) -> Any:
         if value is None:
@@ -75,11 +77,11 @@ class SlowReader:
         except (msgspec.DecodeError, UnicodeDecodeError):
             return _decode_unusual(value)
 
-    def _key(self, event: Event) -> int:
+    def _key(self, event: Event) -> None:
         if not (key := event.key()):
             raise _malformed('the record has neither a "graph" nor a key')
         try:
-            return self._id("the key", key.decode())
+            self._id(event.graph, "the key", key.decode())
         except UnicodeDecodeError:
             raise _malformed('there is no "graph", and the key is not UTF-8') from None
 
@@ -98,14 +100,15 @@ class SlowReader:
             raise ColoringError("limit", f"the record is over max_updates ({self._max_updates})")
         compacts = 0
         for entry in fields.updates:
-            row = self._rows.count
+            count = self._rows.count
             try:
                 if self._add_entry(entry) == COMPACT and (compacts := compacts + 1) > 1:
                     # Many would multiply max_compact_budget, with no commit between them.
                     raise ColoringError("limit", "a record may hold only one compact")
             except ColoringError as refusal:
-                self._rows.count, self._rows.refusals[row] = row, refusal.with_traceback(None)
-                self._rows.add(-1, -1, -1)
+                self._rows.count = count
+                row = self._rows.add()
+                row.op, row.refusal = -1, refusal.with_traceback(None)
         return True
 
     def _add_entry(self, entry: Any) -> int:
@@ -122,28 +125,30 @@ class SlowReader:
         return op
 
     def _add_row(self, op: int, operands: tuple[Any, ...], values: list[Any]) -> None:
-        first = self._operand(operands[0].name, values[0]) if operands else -1
-        second = self._operand(operands[1].name, values[1]) if len(operands) > 1 else -1
-        self._rows.add(op, first, second)
+        row = self._rows.add()
+        row.op, row.first.kind, row.second.kind = op, ABSENT, ABSENT
+        for operand, field, value in zip((row.first, row.second), operands, values, strict=False):
+            self._operand(operand, field.name, value)
 
-    def _operand(self, field: str, value: object) -> int:
+    def _operand(self, operand: Operand, field: str, value: object) -> None:
         kind = KINDS[field]
-        if kind == ID:
-            return self._id(field, value)
         if kind == NUMBER and type(value) is not int:
             raise wrong_type(field, "an integer", value)
-        text = msgspec.json.encode(value)
-        return self._rows.add_operand(kind, text, 0, len(text))
+        if kind == ID:
+            self._id(operand, field, value)
+        else:
+            self._rows.keep(operand, msgspec.json.encode(value))
+            operand.kind = kind
 
-    def _id(self, field: str, value: object) -> int:
+    def _id(self, operand: Operand, field: str, value: object) -> None:
         if type(value) is not str and type(value) is not int:
             raise wrong_type(field, "a string or an integer", value)
         if not (id := str(value)):
             raise _malformed(f"{field} is empty")
         if len(id) > self._max_id_length:
             raise ColoringError("limit", f"{field} is over max_id_length ({self._max_id_length})")
-        text = id.encode()
-        return self._rows.add_operand(ID, text, 0, len(text))
+        self._rows.keep(operand, id.encode())
+        operand.kind = ID
 
 
 def update_texts(value: bytes) -> list[msgspec.Raw]:

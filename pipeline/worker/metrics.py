@@ -20,8 +20,8 @@ from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
 from coloring import Graph
-from coloring.editor import OUTCOMES, Totals
 from pipeline.engine.build_info import MODE, VERSION
+from pipeline.engine.counters import OUTCOMES, Totals
 from pipeline.engine.graph_store import GraphStore
 from pipeline.engine.output import Output
 from pipeline.records.events import REASONS

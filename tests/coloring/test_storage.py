@@ -1,4 +1,4 @@
-"""The stored form, frozen views and the counters: what the worker builds on."""
+"""The stored form and frozen views: what the worker builds on."""
 
 import contextlib
 import itertools
@@ -7,7 +7,6 @@ import random
 import pytest
 
 from coloring import ALGORITHMS, Graph
-from coloring.counters import Counters
 from tests.support.checked_graph import COMPILED, attempt, stored_form
 
 
@@ -38,12 +37,10 @@ def test_the_format_is_fixed():
 
 def test_a_replay_takes_the_colors_as_told_and_is_not_counted():
     graph = Graph()
-    graph._editor.counters = Counters()
     graph._editor.set_limits(1, 0, 0, 0)
     graph._editor.replay((bytes([1, 0, 9, 1, 1, 4, 3, 0, 1]), ["a", "b"]))
     assert graph.colors() == {"a": 9, "b": 4}
     assert graph.stored_recolorings == 0
-    assert graph._editor.counters.drain().updates == {}
     assert graph.apply([]).changes == ()
 
 
@@ -126,35 +123,3 @@ def test_a_view_is_frozen(algorithm):
     assert list(view.edges()) == [("a", "b"), ("c", "d")]
     with pytest.raises(ValueError, match="without edges"):
         next(colors_only.edges())
-
-
-def test_counters_count_the_updates_of_all_their_graphs():
-    counters, first, second = Counters(), Graph(), Graph()
-    first._editor.counters = second._editor.counters = counters
-    first.insert_edges([("hub", leaf) for leaf in range(4)])
-    first.pin("hub", 2)
-    attempt(second, ("insert", 1, 1))
-    second.apply([("delete", 1, 2), ("delete", 1), "nonsense"])
-    assert counters.drain() == (
-        {
-            ("insert", "applied"): 4,
-            ("insert", "rejected"): 1,
-            ("delete", "ignored"): 1,
-            ("delete", "rejected"): 1,
-            ("pin", "applied"): 1,
-            ("unknown", "rejected"): 1,
-        },
-        9,
-        9,
-        {0: 4, 1: 4, 8: 1},
-        [],
-    )
-    assert counters.drain() == ({}, 0, 0, {}, [])
-
-
-def test_counters_time_the_first_update_and_every_251st():
-    graph = Graph()
-    graph._editor.counters = Counters(clock=lambda: graph.num_vertices**2)
-    graph.add_vertex(0)
-    graph.apply([("add_vertex", vertex) for vertex in range(1, 600)])
-    assert graph._editor.counters.drain().seconds == [(n + 1) ** 2 - n**2 for n in (0, 251, 502)]

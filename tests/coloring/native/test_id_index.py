@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from coloring.native.id_index import IdIndex
+from coloring.native.id_index import IdIndex, Span
 
 # Equal across types, unequal with one hash, and unequal with one hash in 32 bits.
 AWKWARD = [1, 1.0, True, -1, -2, 0, "", 5, 5 + (2**61 - 1), 2**32, 1540483477, None, float("nan")]
@@ -22,7 +22,9 @@ def test_matches_a_dict_and_reuses_the_lowest_number(universe):
         assert ids.find(vertex) == twin.get(vertex, -1)
         if ids.by_text:
             text = b"around" + vertex.encode() + b"it"
-            assert ids.find_text(ids.key_of(vertex), text, 6, len(text) - 2) == ids.find(vertex)
+            span = Span()
+            span.cover(text, 6, len(text) - 2)
+            assert ids.find_text(span) == ids.find(vertex)
         if vertex not in twin:
             twin[vertex] = next(n for n in itertools.count() if n not in twin.values())
             assert ids.next_number() == twin[vertex]
@@ -37,4 +39,7 @@ def test_matches_a_dict_and_reuses_the_lowest_number(universe):
 def test_a_long_text_is_not_taken_for_another_with_its_key():
     ids = IdIndex(by_text=True)
     ids.add("a long name", 0)
-    assert ids.find_text(ids.key_of("a long name"), b"a long game", 0, 11) == -1
+    span, text = Span(), b"a long game"
+    span.cover(text, 0, 11)
+    span.key = ids.key_of("a long name")
+    assert ids.find_text(span) == -1

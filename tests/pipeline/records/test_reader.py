@@ -17,16 +17,18 @@ seeded = settings(derandomize=True, database=None, deadline=None, max_examples=3
 
 
 def meaning(event, rows):
-    listed = [
-        (rows.op(row), [repr(rows.value(rows.operand(row, place))) for place in range(2)])
-        for row in range(event.start, event.stop)
-    ]
-    return rows.value(event.graph), event.is_list, listed, event.refusal, rows.refusals
+    used = rows.items[event.start : event.stop]
+    listed = [(row.op, repr(row.first.value()), repr(row.second.value())) for row in used]
+    return event.graph.value(), event.is_list, listed, event.refusal
+
+
+READERS = {}  # each is used again, since it remembers the layout of the last record
 
 
 def is_taken(key, value, limits=SETTINGS):
     """Whether the compiled reader takes the record. If so, it must agree with the slow one."""
-    reader, rows, event, twin = Reader(limits), Rows(), Event(), Event()
+    reader = READERS.setdefault(repr(limits), Reader(limits))
+    rows, event, twin = Rows(), Event(), Event()
     event.fill(key, value, 0, 0)
     if not reader.read_in_place(event):
         return False

@@ -9,8 +9,8 @@ from typing import Any
 
 import cython
 
+from coloring.editor import NAMES
 from coloring.native.ints import Ints
-from coloring.ops import NAMES
 
 OUTCOMES = ("applied", "ignored", "rejected")
 APPLIED, IGNORED, REJECTED = range(3)
@@ -24,15 +24,15 @@ Totals = namedtuple("Totals", ["updates", "stored", "visible", "histogram", "sec
 
 
 class Counters:
-    """Counts the updates of all the editors that share it. Drain it before 2**31 of them.
+    """Counts the updates of all the graphs that share it. Drain it before 2**31 of them.
 
-    With a `clock`, such as `time.perf_counter`, it also times the first update and every 251st.
+    `updates` has three counts for each op, one an outcome. `until_sample` falls by one an update.
+    With a `clock`, such as `time.perf_counter`, the first update and every 251st are timed.
     """
 
     def __init__(self, clock: Callable[[], float] | None = None) -> None:
         self._clock: Any = clock
-        self._started: float | None = None
-        self._until_sample = 0
+        self.until_sample = 0
         self._reset()
 
     def drain(self) -> Totals:
@@ -44,33 +44,32 @@ class Counters:
           outcome, with at most so many visible recolorings and more than the bound before.
         - `seconds`: the time of each sampled update.
         """
-        updates = {_SERIES[at]: n for at, n in enumerate(self._updates.to_list()) if n}
+        updates = {_SERIES[at]: n for at, n in enumerate(self.updates.to_list()) if n}
+        self._buckets.data[0] = sum(updates.values()) - sum(self._buckets.to_list())
         histogram = {_BOUNDS[at]: n for at, n in enumerate(self._buckets.to_list()) if n}
         totals = Totals(updates, self._stored, self._visible, histogram, self._seconds)
         self._reset()
         return totals
 
-    def begin(self) -> None:
-        if self._until_sample == 0:
-            self._until_sample = SAMPLE_EVERY
-            self._started = self._clock and self._clock()
-        self._until_sample -= 1
+    def start_sample(self) -> None:
+        self.until_sample = SAMPLE_EVERY - 1
+        self._started = self._clock and self._clock()
 
-    def end(self, op: int, outcome: int, stored: int, visible: int) -> None:
-        if self._started is not None:
+    def end_sample(self) -> None:
+        if self._clock:
             self._seconds.append(self._clock() - self._started)
-            self._started = None
-        self._updates.data[3 * op + outcome] += 1
+
+    def count_recolorings(self, stored: int, visible: int) -> None:
+        """Of one update that made any."""
         self._stored += stored
         self._visible += visible
-        bucket = 0
-        bound = 0
+        bucket = bound = 1
         while visible > bound and bucket < 32:
             bucket += 1
-            bound = max(1, 2 * bound)
+            bound *= 2
         self._buckets.data[bucket] += 1
 
     def _reset(self) -> None:
-        self._updates, self._buckets = Ints(len(_SERIES)), Ints(len(_BOUNDS))
+        self.updates, self._buckets = Ints(len(_SERIES)), Ints(len(_BOUNDS))
         self._stored = self._visible = 0
         self._seconds: list[float] = []
