@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from benchmarks.streaming.publishers import PLAIN, Publisher, java_hash
 
 PARTITIONS = 4
-SEED_BATCH = 12_000  # updates a record
+SEED_BATCH = 10_000  # updates a record
 _UPDATES_AT_ONCE = 500_000  # bounds the memory that encoding takes
 
 Integers = NDArray[np.integer]

@@ -150,7 +150,8 @@ class Engine:
         if event.stop - event.start > (0 if refused is None else len(refused)):
             if not stored.is_touched:
                 self.graphs.touch(stored)
-            if changes := stored.editor.take_changes():
+            changes = stored.editor.take_changes()
+            if len(changes):
                 stored.seq = self._output.announce(event, stored.id, stored.seq, changes, b"")
         if refused is not None:
             self._output.reject(event, stored.id, refused)
@@ -186,7 +187,8 @@ class Engine:
 def _perform_counted(editor: Editor, counters: Counters, row: Row) -> None:
     stored, visible = editor.recorder.stored, editor.recorder.visible
     counters.until_sample -= 1
-    if is_timed := counters.until_sample < 0:
+    is_timed = counters.until_sample < 0
+    if is_timed:
         counters.start_sample()
     outcome = APPLIED if _perform(editor, row) else IGNORED
     if is_timed:

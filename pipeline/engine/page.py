@@ -71,8 +71,11 @@ class Page:
             stored = event.stored = self._graphs.find(event.graph) if event.is_routable else None
             for index in range(event.start, event.stop):
                 row = cast(Row, self.rows[index])
-                row.graph = stored.editor if stored is not None and 0 <= row.op <= DELETE else None
                 row.u, row.reads_ids = -1, row.first.key | row.second.key < 0
+                if stored is not None and 0 <= row.op <= DELETE:
+                    row.graph = stored.editor
+                else:
+                    row.graph = None
         for _ in range(COLD_DISTANCE):
             self._rows.add().graph = None
         for turn in range(-COLD_DISTANCE, 0):
