@@ -28,7 +28,8 @@ cdef extern from *:
     static inline void dc_prefetch_item(PyObject *items, Py_ssize_t index) {
         const char *item = (const char *)PySequence_Fast_ITEMS(items)[index];
         dc_touch(item);
-        dc_touch(item + 48);  /* where a short tuple or string ends */
+        dc_touch(item + 48);  /* where a short tuple or string ends, */
+        dc_touch(item + 84);  /* and a UUID */
     }
 
     static inline void dc_prefetch_bytes(const void *start, int count) {

@@ -13,10 +13,32 @@ cdef extern from *:
 
     typedef unsigned char dc_byte;
 
+    #ifdef __SIZEOF_INT128__
+    static inline uint64_t dc_mix(uint64_t a, uint64_t b) {
+        unsigned __int128 product = (unsigned __int128)a * b;
+        return (uint64_t)product ^ (uint64_t)(product >> 64);
+    }
+    #endif
+
+    static inline uint64_t dc_hash(const dc_byte *text, Py_ssize_t size, uint64_t salt) {
+    #ifdef __SIZEOF_INT128__  /* both factors are secret, so that no text can make one zero */
+        if (size >= 8) {
+            uint64_t pepper = dc_mix(salt, UINT64_C(0x9E3779B97F4A7C15)), state = salt + size, a, b;
+            for (Py_ssize_t at = 0; at < size; at += 16) {
+                memcpy(&a, text + Py_MIN(at, size - 8), 8);
+                memcpy(&b, text + Py_MIN(at + 8, size - 8), 8);
+                state = dc_mix(a ^ pepper, b ^ state);
+            }
+            return dc_mix(state, pepper | 1);
+        }
+    #endif
+        return PyHash_GetFuncDef()->hash(text, size);
+    }
+
     static inline int64_t dc_text_key(const dc_byte *text, Py_ssize_t start, Py_ssize_t stop, int64_t salt) {
         uint64_t key = 0;
         if (stop <= start || stop - start > 8 || (signed char)text[stop - 1] <= 0)
-            return (int64_t)PyHash_GetFuncDef()->hash(text + start, stop - start) | INT64_MIN;
+            return (int64_t)dc_hash(text + start, stop - start, salt) | INT64_MIN;
         if (PY_LITTLE_ENDIAN && stop >= 8) {
             memcpy(&key, text + stop - 8, 8);
             key >>= 8 * (8 - (stop - start));

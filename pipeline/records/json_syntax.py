@@ -27,6 +27,7 @@ def value_end(text: bytes, at: int, stop: int, depth: int, scratch: Buffer) -> i
     """Anything that nests `depth` deep at most."""
     byte = _byte(text, at, stop)
     if byte == ord('"'):
+        scratch.size = 0
         return string_end(text, at, stop, scratch)
     if byte in b"[{":
         return _members_end(text, at, stop, depth - 1, scratch) if depth > 0 else -1
@@ -45,10 +46,10 @@ def integer_end(text: bytes, at: int, stop: int) -> int:
 
 
 def string_end(text: bytes, at: int, stop: int, out: Buffer) -> int:
-    """`out` gets its contents in UTF-8."""
+    """Its contents in UTF-8, which are never longer than their JSON, are added to `out`."""
     if _byte(text, at, stop) != ord('"'):
         return -1
-    out.size, at = 0, at + 1
+    at += 1
     while (end := literal_end(text, at, stop)) < stop:
         place = out.reserve(end - at + 4)
         out.size = place = put_text(out.data, place, text, at, end)
@@ -81,6 +82,7 @@ def _members_end(text: bytes, at: int, stop: int, depth: int, scratch: Buffer) -
         return end + 1
     while True:
         if closer == ord("}"):
+            scratch.size = 0
             at = string_end(text, space_end(text, at + 1, stop), stop, scratch)
             if at < 0 or _byte(text, at := space_end(text, at, stop), stop) != ord(":"):
                 return -1

@@ -166,8 +166,9 @@ class Reader:
         return self._take(ord(",")) and self._operand(operand, field) and operand.kind < ABSENT
 
     def _finish(self, event: Event, row: Row) -> bool:
-        if event.graph.kind == ABSENT and is_utf8(self._text, event.key_start, event.key_stop):
-            self._cover(event.graph, event.key_start, event.key_stop)
+        start, stop = event.key_start, event.key_stop
+        if event.graph.kind == ABSENT and start < stop and is_utf8(self._text, start, stop):
+            self._cover(event.graph, start, stop)
             event.graph.kind = ID if self._fits(event.graph) else UNFIT
         event.stop, event.refusal, event.is_routable = self.rows.count, None, True
         if event.graph.kind != ID or event.is_list or row.op < 0:
@@ -237,10 +238,12 @@ class Reader:
 
     def _unusual_string(self, token: Operand) -> bool:
         self._at -= 1
-        if (end := string_end(self._text, self._at, self._stop, self._scratch)) < 0:
+        out = self.rows.room(self._stop - self._at + 4)
+        start = out.size
+        if (end := string_end(self._text, self._at, self._stop, out)) < 0:
             return False
-        self.rows.keep(token, self._scratch.take_bytes(1024))
-        self._at = end
+        token.text, token.start, token.stop, self._at = out.data, start, out.size, end
+        token.key = text_key(token.text, start, token.stop, SALT)
         return True
 
     def _integer(self, token: Operand) -> bool:

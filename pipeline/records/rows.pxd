@@ -1,6 +1,7 @@
 cimport cython
 
 from coloring.editor cimport Edge
+from coloring.native.buffer cimport Buffer
 from coloring.native.id_index cimport Span
 from coloring.native.machine cimport Done
 from pipeline.kafka.record cimport Record
@@ -34,7 +35,9 @@ cdef class Rows:
     cdef readonly list items
     cdef Py_ssize_t count
     cdef list _texts
+    cdef Buffer _room
 
     cdef Row add(self)
     cdef Done keep(self, Operand operand, bytes text) except -1
+    cdef Buffer room(self, Py_ssize_t size)
     cdef void clear(self)

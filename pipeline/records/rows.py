@@ -11,6 +11,7 @@ import cython
 import msgspec
 
 from coloring import ColoringError
+from coloring.native.buffer import Buffer
 from coloring.native.id_index import Span
 from pipeline.kafka.record import Record
 
@@ -61,7 +62,8 @@ class Rows:
     def __init__(self) -> None:
         self.items: list[Row] = []
         self.count = 0
-        self._texts: list[bytes] = []  # of the operands that lie in no record as they are
+        self._texts: list[object] = []  # of the operands that lie in no record as they are
+        self._room: Any = None  # the last buffer among them
 
     def add(self) -> Row:
         if self.count == len(self.items):
@@ -73,6 +75,14 @@ class Rows:
         self._texts.append(text)
         operand.cover(text, 0, len(text))
 
+    def room(self, size: int) -> Buffer:
+        """A buffer for such texts, which can take `size` more bytes without moving."""
+        if self._room is None or self._room.capacity - self._room.size < size:
+            self._room = Buffer()
+            self._room.reserve(2 * size + 4096)
+            self._texts.append(self._room)
+        return self._room
+
     def clear(self) -> None:
-        self.count = 0
+        self.count, self._room = 0, None
         self._texts.clear()

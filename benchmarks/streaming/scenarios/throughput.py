@@ -47,7 +47,7 @@ def long_ids(bench: Bench) -> Trials:
 
 def publishers(bench: Bench) -> Trials:
     """Whole backlogs are timed, since a lane may forward records long before they are applied."""
-    load = partial(bench.backlog, bench.shape(), bench.options.records // 3, 1)
+    load = partial(bench.backlog, bench.shape(), bench.options.records // 4, 1)
     trials: Trials = {name: partial(bench.drain, load(one)) for name, one in PUBLISHERS.items()}
     return trials | {one.name: partial(bench.drain, load(PLAIN), one) for one in bench.baselines}
 

@@ -96,7 +96,7 @@ def test_raw_records_go_as_they_are_keyed_by_their_graph(client, settings):
     }
 
 
-@pytest.mark.parametrize("size", [2**21, 2**23], ids=["for the topic", "for the producer"])
+@pytest.mark.parametrize("size", [2**22 + 2**16, 2**23], ids=["for the topic", "for the producer"])
 def test_too_large_a_record_raises_and_the_client_goes_on(client, settings, size):
     with pytest.raises(DeliveryError, match="too large"):
         client.insert("g", "a", "b" * size)

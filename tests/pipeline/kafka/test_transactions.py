@@ -35,7 +35,7 @@ def test_sequence_numbers_start_again_after_31_bits(settings):
     ensure_topics(settings)
     state, outbox = TopicPartition(settings.topic("state"), 0), Outbox(1000)
     for value in (b"a", b"b"):
-        outbox.add(None, value, [])
+        outbox.add(None, value)
 
     async def commit_across_the_limit():
         async with Transactions(settings, 0) as transactions:
