@@ -51,6 +51,9 @@ class Batch:
                 for update in page:
                     self._run_entry(update)
             return BatchResult(self.editor.take_changes(), tuple(self.rejected))
+        except MemoryError:
+            self.editor.damage = MemoryError
+            raise
         finally:
             self.editor.busy = False
 
@@ -81,8 +84,9 @@ class Batch:
 
     def _run_entry(self, update: Any) -> None:
         self.index += 1
+        work = self.editor.recorder.work
         self._perform(update)
-        if self.index & 31 == 31:
+        if self.index & 31 == 31 or self.editor.recorder.work - work > 2**16:
             breathe()
 
     def _perform(self, update: Any) -> None:

@@ -58,7 +58,7 @@ class ChangeLog:
         self.entry_of.data[v] = 0
 
     def take(self, vertices: list[Any]) -> tuple[Change, ...]:
-        """The net changes, after which the log is empty."""
+        """The net changes, after which the log is empty. It runs no Python code, so no Ctrl-C."""
         removed = None
         if self.removed is not None:
             removed = {index: vertex for vertex, index in self.removed.items()}
@@ -74,7 +74,7 @@ class ChangeLog:
             if color == previous:
                 continue
             if color == 0 and removed is not None:
-                changes.append(Change(removed[at // ENTRY], None, previous))
+                changes.append(triple(Change, removed[at // ENTRY], None, previous))
             elif previous == 0:
                 changes.append(triple(Change, vertices[v], color, None))
             else:

@@ -32,6 +32,7 @@ __all__ = ["BY_NAME", "CODES", "MAX_INT", "NAMES", "UNKNOWN", "UPDATES", "Operan
 __all__ += ["COLD_DISTANCE", "ChangeLog", "Edge", "Editor", "editor_of", "look_ahead"]
 
 INSERT, DELETE = CODES["insert"], CODES["delete"]
+_UNLINK = cython.declare(cython.const[cython.longlong], 64)  # steps of work
 
 
 def editor_of(graph: Any) -> Editor:
@@ -114,6 +115,9 @@ class Editor(GraphState):
         try:
             self.perform(op, first, second)
             return self.take_changes()
+        except MemoryError:
+            self.damage = MemoryError
+            raise
         finally:
             self.busy = False
 
@@ -180,7 +184,12 @@ class Editor(GraphState):
             return False
         if self.recorder.changes is not None:
             self.recorder.changes.note_removed(v, self.vertices.ids[v], self.algorithm.color(v))
-        neighbors = self.destroy(v)
+        try:
+            neighbors = self.destroy(v)
+        except BaseException as error:  # hashing the vertex may run the user's code
+            self.damage = type(error)
+            raise
+        self.recorder.work += _UNLINK * neighbors.size
         if self.recorder.journal is not None:
             self.recorder.journal.write(REMOVE, v)
         for index in range(neighbors.size):
@@ -244,7 +253,11 @@ class Editor(GraphState):
         v = self.vertices.next_number()
         if self.recorder.changes is not None:
             self.recorder.changes.note_added(v, vertex)
-        self.create(v, vertex)
+        try:
+            self.create(v, vertex)
+        except BaseException as error:
+            self.damage = type(error)
+            raise
         if self.recorder.journal is not None:
             self.recorder.journal.add_vertex(v, vertex, 1)
         return v

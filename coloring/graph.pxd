@@ -1,3 +1,5 @@
+cimport cython
+
 from coloring.algorithms.base cimport Algorithm
 from coloring.batch cimport Batch
 from coloring.editor cimport DELETE, INSERT, Editor
@@ -10,4 +12,8 @@ cdef class Graph:
     cdef dict _options
     cdef object __weakref__
 
+    @cython.final
+    cdef Editor _made(self)
+    @cython.final
+    cdef Editor _whole(self)
     cdef int _number(self, object vertex) except -1

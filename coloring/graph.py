@@ -24,7 +24,6 @@ if not cython.compiled:
     from coloring.editor import DELETE, INSERT
 
 
-@cython.nonecheck(True)
 class Graph:
     """A simple undirected graph that stays properly colored as it changes.
 
@@ -58,34 +57,34 @@ class Graph:
 
     def insert(self, u: Hashable, v: Hashable) -> tuple[Change, ...]:
         """Add an edge, and its ends if they are new. A present edge does nothing."""
-        return self._editor.update(INSERT, u, v)
+        return self._made().update(INSERT, u, v)
 
     def delete(self, u: Hashable, v: Hashable) -> tuple[Change, ...]:
         """Remove an edge, and keep its ends. An absent edge does nothing."""
-        return self._editor.update(DELETE, u, v)
+        return self._made().update(DELETE, u, v)
 
     def add_vertex(self, vertex: Hashable) -> tuple[Change, ...]:
         """Add a vertex with color 1. A present one does nothing."""
-        return self._editor.update(CODES["add_vertex"], vertex, None)
+        return self._made().update(CODES["add_vertex"], vertex, None)
 
     def remove_vertex(self, vertex: Hashable) -> tuple[Change, ...]:
         """Remove a vertex with its edges and its pin. An absent one does nothing."""
-        return self._editor.update(CODES["remove_vertex"], vertex, None)
+        return self._made().update(CODES["remove_vertex"], vertex, None)
 
     def pin(self, vertex: Hashable, color: int) -> tuple[Change, ...]:
         """Give a vertex a color that it keeps until `unpin`. Its neighbors move out of the way.
 
         A new vertex is added, and a pinned one gets the new color.
         """
-        return self._editor.update(CODES["pin"], vertex, color)
+        return self._made().update(CODES["pin"], vertex, color)
 
     def unpin(self, vertex: Hashable) -> tuple[Change, ...]:
         """Let a vertex be recolored again. It keeps its color for now."""
-        return self._editor.update(CODES["unpin"], vertex, None)
+        return self._made().update(CODES["unpin"], vertex, None)
 
     def compact(self, budget: int = DEFAULT_COMPACT_BUDGET) -> tuple[Change, ...]:
         """Try to retire whole colors within `budget` moves. If none goes, nothing changes."""
-        return self._editor.update(CODES["compact"], budget, None)
+        return self._made().update(CODES["compact"], budget, None)
 
     def apply(self, updates: Iterable[Any]) -> BatchResult:
         """Run many updates, and return their net `.changes` and the `.rejected` entries.
@@ -101,7 +100,7 @@ class Graph:
         >>> Graph().apply([("insert", 1, 1)]).rejected[0].reason
         'self_loop'
         """
-        return Batch(self._editor).run(updates)
+        return Batch(self._whole()).run(updates)
 
     def insert_edges(self, edges: Any) -> BatchResult:
         """`apply` an insert for each row of an (m, 2) NumPy array, or for each pair of an iterable.
@@ -111,7 +110,7 @@ class Graph:
         >>> Graph().insert_edges([(1, 2), (2, 2)]).rejected[0].index
         1
         """
-        return Batch(self._editor).run_pages(insert_pages(edges))
+        return Batch(self._whole()).run_pages(insert_pages(edges))
 
     @classmethod
     def from_networkx(cls, source: Any, algorithm: str = "general", **options: Any) -> Graph:
@@ -145,83 +144,93 @@ class Graph:
 
     @property
     def num_vertices(self) -> int:
-        return self._editor.vertices.count
+        return self._made().vertices.count
 
     @property
     def num_edges(self) -> int:
-        return self._editor.adjacency.num_arcs // 2
+        return self._made().adjacency.num_arcs // 2
 
     @property
     def num_colors(self) -> int:
         """How many colors are in use. They need not be the first ones."""
-        return self._editor.recorder.num_colors
+        return self._made().recorder.num_colors
 
     @property
     def max_degree(self) -> int:
         """Δ: the highest degree that a vertex has ever had."""
-        return self._editor.max_degree
+        return self._made().max_degree
 
     @property
     def stored_recolorings(self) -> int:
         """How many colors the algorithm has rewritten. An implicit flip of a component is one."""
-        return self._editor.recorder.stored
+        return self._made().recorder.stored
 
     @property
     def visible_recolorings(self) -> int:
         """How often a vertex has changed color in an update. A new vertex starts from color 1."""
-        return self._editor.recorder.visible
+        return self._made().recorder.visible
 
     def color(self, vertex: Hashable) -> int:
         """The color of a vertex, from 1. KeyError if there is no such vertex."""
-        return self._editor.algorithm.color(self._number(vertex))
+        return self._whole().algorithm.color(self._number(vertex))
 
     def colors(self) -> dict[Any, int]:
         """A new dict of every vertex's color."""
-        return dict(self._editor.view(colors=True, edges=False).colors())
+        return dict(self._whole().view(colors=True, edges=False).colors())
 
     def color_counts(self) -> dict[int, int]:
         """How many vertices have each color in use, by rising color."""
-        return self._editor.recorder.color_counts()
+        return self._whole().recorder.color_counts()
 
     def pins(self) -> dict[Any, int]:
         """A new dict of every pinned vertex's color. O(n)."""
-        algorithm = self._editor.algorithm
-        vertices = self._editor.vertices.ids
+        algorithm = self._whole().algorithm
+        vertices = self._whole().vertices.ids
         return {
             vertices[v]: algorithm.color(v) for v in range(len(vertices)) if algorithm.is_pinned(v)
         }
 
     def edges(self) -> Iterator[tuple[Any, Any]]:
         """Each edge once, as the graph is now. The graph may change while you iterate."""
-        return self._editor.view(colors=False, edges=True).edges()
+        return self._whole().view(colors=False, edges=True).edges()
 
     def has_edge(self, u: Hashable, v: Hashable) -> bool:
-        a, b = self._editor.vertices.find(u), self._editor.vertices.find(v)
-        return a >= 0 and b >= 0 and self._editor.adjacency.has_edge(a, b)
+        a, b = self._whole().vertices.find(u), self._whole().vertices.find(v)
+        return a >= 0 and b >= 0 and self._whole().adjacency.has_edge(a, b)
 
     def degree(self, vertex: Hashable) -> int:
-        return self._editor.adjacency.degree(self._number(vertex))
+        return self._whole().adjacency.degree(self._number(vertex))
 
     def neighbors(self, vertex: Hashable) -> list[Any]:
         numbers = Ints()
-        self._editor.adjacency.list_neighbors(self._number(vertex), numbers)
+        self._whole().adjacency.list_neighbors(self._number(vertex), numbers)
         numbers.sort()
         return [self._editor.vertices.ids[numbers.data[index]] for index in range(numbers.size)]
 
+    def _made(self) -> Editor:
+        if (self._editor if cython.compiled else getattr(self, "_editor", None)) is None:
+            raise AttributeError(f"{type(self).__name__}.__init__ must call super().__init__()")
+        return self._editor
+
+    def _whole(self) -> Editor:
+        """The editor, if all that it holds may be read now."""
+        self._made().check_whole()
+        return self._editor
+
     def _number(self, vertex: object) -> int:
-        number = self._editor.vertices.find(vertex)
+        number = self._whole().vertices.find(vertex)
         if number < 0:
             raise KeyError(vertex)
         return number
 
     def __len__(self) -> int:
-        return self._editor.vertices.count
+        return self._made().vertices.count
 
     def __contains__(self, vertex: object) -> bool:
-        return self._editor.vertices.find(vertex) >= 0
+        return self._whole().vertices.find(vertex) >= 0
 
     def __iter__(self) -> Iterator[Any]:
-        return iter([vertex for vertex in self._editor.vertices.ids if vertex is not UNUSED])
+        return iter([vertex for vertex in self._whole().vertices.ids if vertex is not UNUSED])
 
     def __repr__(self) -> str:
         options = "".join([f", {name}={value}" for name, value in self.options.items()])
@@ -236,7 +245,7 @@ class Graph:
         return copyreg.__newobj__, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
 
     def __getstate__(self) -> tuple[Any, ...]:
-        pieces = list(self._editor.snapshot(1 << 16))
+        pieces = list(self._whole().snapshot(1 << 16))
         recolorings = self.stored_recolorings, self.visible_recolorings
         own = ("_editor", "_algorithm", "_options")
         of_subclass = {k: v for k, v in getattr(self, "__dict__", {}).items() if k not in own}
@@ -246,7 +255,7 @@ class Graph:
         algorithm, options, pieces, recolorings, of_subclass = state
         Graph.__init__(self, algorithm, **options)
         for piece in pieces:
-            self._editor.replay(piece)
-        self._editor.recorder.stored, self._editor.recorder.visible = recolorings
+            self._whole().replay(piece)
+        self._whole().recorder.stored, self._whole().recorder.visible = recolorings
         for name, value in of_subclass.items():
             setattr(self, name, value)

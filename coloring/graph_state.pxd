@@ -12,8 +12,10 @@ cdef class GraphState:
     cdef Recorder recorder
     cdef int max_degree
     cdef bint busy
+    cdef object damage
 
     cdef void enter(self)
+    cdef void check_whole(self)
     cdef void create(self, int v, object vertex)
     cdef Ints destroy(self, int v)
     cdef void note_degrees(self, int u, int v) noexcept

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 
 from coloring.algorithms.base import Algorithm
@@ -20,12 +22,21 @@ class GraphState:
         self.recorder = algorithm.recorder
         self.max_degree = 0
         self.busy = False
+        self.damage: Any = None  # the type of the error that left an update half done
 
     def enter(self) -> None:
         """Start a call. Users' code runs inside some: `__eq__`, a generator, another thread."""
+        self.check_whole()
         if self.busy:
             raise RuntimeError("the graph is in the middle of another update")
         self.busy = True
+
+    def check_whole(self) -> None:
+        if self.damage is not None:
+            cause = self.damage.__name__
+            raise RuntimeError(f"the graph is unusable: a {cause} stopped an update half way")
+        if self.recorder.is_searching:
+            raise RuntimeError("the graph is in the middle of another update")
 
     def create(self, v: int, vertex: object) -> None:
         self.vertices.add(vertex, v)

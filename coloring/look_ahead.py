@@ -39,7 +39,7 @@ class Edge:
         self.u = self.v = self.removals = -1  # the last is `graph.vertices.removals` of then
 
 
-def look_ahead(edges: list[Edge], turn: int, mask: int, is_cold: bool) -> None:
+def look_ahead(edges: list[Any], turn: int, mask: int, is_cold: bool) -> None:
     """Call this before each update. It reads `edges[later & mask]`, up to `DISTANCE` later.
 
     An update is a chain of cache misses: its ends' slots, their heads, their neighbors. This takes

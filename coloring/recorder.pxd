@@ -9,7 +9,8 @@ from coloring.native.ints cimport Ints
 cdef class Recorder:
     cdef ChangeLog changes
     cdef Journal journal
-    cdef readonly long long stored, visible
+    cdef readonly long long stored, visible, work
+    cdef bint is_searching
     cdef readonly int num_colors
     cdef Ints class_sizes
     cdef dict high_class_sizes

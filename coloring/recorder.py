@@ -13,16 +13,24 @@ if not cython.compiled:
 
 # A pin may name any color, and must not cost an array of that length.
 FIRST_HIGH_COLOR = cython.declare(cython.const[cython.int], 1024)
+# Its steps of `work` are so many because it also takes room in the journal.
+RECOLORING = cython.declare(cython.const[cython.int], 1024)
 
 
 class Recorder:
-    """Counts recolorings and color classes, and passes each decision on to those who listen."""
+    """Counts recolorings and color classes, and passes each decision on to those who listen.
+
+    `work` counts what updates do beyond their algorithm's own bound, in *steps*: a neighbor read
+    is one. Like a decision, a count must follow from the graph alone, and not from its layout.
+    """
 
     def __init__(self, emit_changes: bool = True) -> None:
         self.changes: ChangeLog | None = ChangeLog() if emit_changes else None
         self.journal: Journal | None = None
         self.stored = 0
         self.visible = 0
+        self.work = 0
+        self.is_searching = False  # the colors are on trial
         self.num_colors = 0
         self.class_sizes = Ints()
         self.high_class_sizes: dict[int, int] | None = None
@@ -31,6 +39,7 @@ class Recorder:
         """One vertex changed its color: one stored recoloring, and one visible."""
         self.stored += 1
         self.visible += 1
+        self.work += RECOLORING
         self.resize_class(previous, -1)
         self.resize_class(color, 1)
         if self.changes is not None:
@@ -86,3 +95,4 @@ class Recorder:
                 out.append(color)
         for high_color in sorted(self.high_class_sizes or ()):
             out.append(high_color)
+        self.work += 32 * out.size

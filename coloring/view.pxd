@@ -10,3 +10,4 @@ cdef class View:
     cdef list _vertices
     cdef Adjacency _adjacency
     cdef Ints _colors
+    cdef object __weakref__

@@ -70,8 +70,11 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     max_graphs: Positive = 1_000_000
     max_budget: Positive = 65_536
     max_compact_budget: Positive = 1_000_000
+    max_record_work: Annotated[int, Meta(ge=1, lt=2**62)] = 2**32
 
     # Worker
+    max_memory: Annotated[int, Meta(ge=0)] = 0
+    skip: str = ""
     session_timeout: Seconds = 10.0
     stall_timeout: Seconds = 300.0
     max_record_bytes: Annotated[int, Meta(ge=65_536)] = 900_000
@@ -112,6 +115,11 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     @property
     def brokers(self) -> list[str]:
         return _addresses(self.broker)
+
+    @property
+    def skipped(self) -> set[tuple[int, int]]:
+        """The partition and offset of each record of the edges topic that is to be skipped."""
+        return {(int(a), int(b)) for a, b in re.findall(r"(\d+):(\d+)", self.skip)}
 
     @property
     def group(self) -> str:
@@ -160,6 +168,8 @@ def _fault(name: str, values: Mapping[str, Any]) -> str | None:
     """What is wrong with a value that has the right type."""
     if name == "broker":
         return _broker_fault(values[name])
+    if name == "skip" and not re.fullmatch(r"([0-9]{1,9}:[0-9]{1,18}(, ?|$))*", values[name]):
+        return "write PARTITION:OFFSET, as in 2:41, with commas between several"
     if name in ("algorithm", "options"):
         from coloring import Graph
 

@@ -32,6 +32,7 @@ _BROKER_PROPERTIES = {
     "group.initial.rebalance.delay.ms": 500,
     # A trial's topics leave the disk at once, not in the middle of a later trial.
     "log.segment.delete.delay.ms": 0,
+    "message.max.bytes": 5 * 2**20,
 }
 
 
@@ -76,6 +77,7 @@ def _settings(_context: object, _option: object, pairs: tuple[str, ...]) -> dict
     metavar="PYTHON",
     help="An interpreter, by its full path, that has another release to take turns with this one.",
 )
+@click.option("--only", default="", metavar="TEXT", help="Of `stress`, the trials so named.")
 @_size("--graphs", 64, f"A multiple of the {PARTITIONS} partitions.")
 @_size("--vertices", 3000, "Of each graph.")
 @_size("--degree", 8, "Mean degree of each graph.")

@@ -29,6 +29,7 @@ class Options:
     systems: tuple[str, ...]
     streams: Mapping[str, str]
     baseline: str | None
+    only: str
     seconds: float | None
     warm_up: float | None
     graphs: int

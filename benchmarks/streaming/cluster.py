@@ -46,8 +46,10 @@ class Cluster:
         own = {"group.id": "observer", "isolation.level": "read_committed"}
         return Consumer({**self._common, **own, "enable.auto.commit": False, **(settings or {})})
 
-    def producer(self, linger_ms: int, compression: str = "none") -> Producer:
-        own = {"linger.ms": linger_ms, "compression.type": compression}
+    def producer(
+        self, linger_ms: int, compression: str = "none", settings: dict[str, Any] | None = None
+    ) -> Producer:
+        own = {"linger.ms": linger_ms, "compression.type": compression, **(settings or {})}
         return Producer({**self._common, "enable.idempotence": True, **own})
 
     def create(self, topic: str) -> str:

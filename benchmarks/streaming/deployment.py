@@ -24,17 +24,19 @@ _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 class Worker:
     """A process of any system. Only dyncolor's answer `get` and log `recoveries`."""
 
-    def __init__(self, system: systems.System, job: systems.Job, folder: Path) -> None:
-        self._port = free_port()
-        self.log = folder / f"{self._port}.log"
+    def __init__(
+        self, system: systems.System, job: systems.Job, folder: Path, variables: dict[str, str]
+    ) -> None:
+        self.port = free_port()
+        self.log = folder / f"{self.port}.log"
         with contextlib.chdir(folder):  # the peers keep files where they start
-            environment = systems.environment(job, self._port)
+            environment = systems.environment(job, self.port) | variables
             self.child = TetheredProcess(system.command(job), self.log, environment)
         self.process = psutil.Process(self.child.pid)
 
     def get(self, path: str) -> bool:
         try:
-            with _DIRECT.open(f"http://{LOOPBACK}:{self._port}{path}", timeout=PATIENCE_SECONDS):
+            with _DIRECT.open(f"http://{LOOPBACK}:{self.port}{path}", timeout=PATIENCE_SECONDS):
                 return True
         except OSError:
             return False
@@ -52,6 +54,7 @@ class Deployment:
         self.cluster, self.system = cluster, system
         self.job = systems.Job(cluster.address, cluster.new_name(system.name), edges)
         self.workers: list[Worker] = []
+        self.variables: dict[str, str] = {}  # more for the workers' environment
         self._folder = logs / self.job.prefix
 
     def __enter__(self) -> Self:
@@ -65,7 +68,7 @@ class Deployment:
             self.cluster.delete(stem + self.job.prefix)
 
     def start(self) -> Worker:
-        self.workers.append(Worker(self.system, self.job, self._folder))
+        self.workers.append(Worker(self.system, self.job, self._folder, self.variables))
         return self.workers[-1]
 
     def start_ready(self) -> Worker:

@@ -9,6 +9,7 @@ Rounds = dict[str, list[Figures]]  # by trial
 Results = dict[str, Rounds]  # by scenario
 
 RATE = "updates a second"
+_MAX_COLUMNS = 9
 
 
 def values_of(rounds: Iterable[Figures], figure: str) -> list[float]:
@@ -16,8 +17,11 @@ def values_of(rounds: Iterable[Figures], figure: str) -> list[float]:
 
 
 def scenario_table(trials: Rounds) -> str:
-    """A column a trial. Cells have the median, and in brackets the lowest and highest round."""
+    """A column a trial, or a row if they are many. Cells have the median, lowest and highest."""
     names = list(dict.fromkeys(name for rounds in trials.values() for name in rounds[0]))
+    if len(trials) > _MAX_COLUMNS:
+        cells = {trial: [_spread(values_of(r, n)) for n in names] for trial, r in trials.items()}
+        return table(["", *names], [[trial, *row] for trial, row in cells.items()])
     rows = [[name, *(_spread(values_of(r, name)) for r in trials.values())] for name in names]
     if len(trials) > 1:
         medians = [median(values_of(rounds, names[0])) for rounds in trials.values()]

@@ -31,7 +31,7 @@ class BipartiteLog(Algorithm):
         self.deletes = False
         self.sets = UnionFind()
         self.tops = Ints()  # by part; 0 for an empty one
-        self.cycles = CycleSearch(self.adjacency)
+        self.cycles = CycleSearch(self.adjacency, recorder)
 
     def add_vertex(self, v: int) -> None:
         self.sets.add_vertex(v)

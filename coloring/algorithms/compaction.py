@@ -4,59 +4,77 @@ from __future__ import annotations
 
 from collections import Counter
 
-import cython  # noqa: F401
+import cython
 
 from coloring.algorithms.search import Search
 from coloring.native.ints import Ints
 from coloring.native.machine import breathe
+from coloring.recorder import Recorder
 from coloring.structures.adjacency import Adjacency
+
+VERTEX = cython.declare(cython.const[cython.longlong], 64)  # steps of work, for each in the graph
 
 
 class Compaction:
     """Empties the smallest color class again and again, on a copy of the colors.
 
-    Besides its moves, it takes O(n) for each color that it tries.
+    Besides its moves it takes O(n log colors), and for each color that it tries, as long as a move.
     """
 
     def __init__(
-        self, adjacency: Adjacency, colors: Ints, pinned: Ints, marks: Ints, sizes: dict[int, int]
+        self, adjacency: Adjacency, recorder: Recorder, colors: Ints, pinned: Ints, marks: Ints
     ) -> None:
-        self.adjacency = adjacency
+        self.adjacency, self.recorder = adjacency, recorder
         self.colors = colors  # 0 for a free number
         self.pinned = pinned
         self.marks = marks
         self.trial = self.colors.copy()
-        self.sizes = sizes  # of the classes of `trial`
-        self.pinned_colors = set()
-        for v in range(self.pinned.size):
-            if self.pinned.data[v]:
-                self.pinned_colors.add(self.colors.data[v])
+        # The classes of `trial` go by their *rank*: their color's place in the rising `palette`.
+        self.palette = Ints()
+        self.recorder.list_colors(self.palette)
+        self.sizes, self.has_pin = Ints(self.palette.size), Ints(self.palette.size)
+        # Each has a list of all who were ever in it, in links of a vertex and the next link.
+        self.first_link, self.links = Ints(self.palette.size), Ints(2)
+        for v in range(self.colors.size):
+            if self.colors.data[v]:
+                self._enter(v, self.colors.data[v])
+                self.recorder.work += VERTEX
+            if v < self.pinned.size and self.pinned.data[v]:
+                self.has_pin.data[self._rank(self.colors.data[v])] = 1
 
     def plan(self, budget: int) -> Ints:
         """The recolorings, as (vertex, color) by rising vertex. Empty unless a color is saved."""
-        before = len(self.sizes)
         while budget >= 0:
             budget = self._retire_smallest(budget)
-        if len(self.sizes) == before:
+        kept = {
+            c: n for c, n in zip(self.palette.to_list(), self.sizes.to_list(), strict=True) if n
+        }
+        if len(kept) == self.palette.size:
             return Ints()
-        self._rename_classes()
-        return self._needed()
+        return self._needed(self._rename_classes(kept))
 
     def _retire_smallest(self, budget: int) -> int:
         """Returns the budget that is left, or -1 if the color stays."""
-        classes = [(size, -c) for c, size in self.sizes.items() if c not in self.pinned_colors]
-        fewest = 2 if self.adjacency.num_arcs else 1
-        if not classes or len(self.sizes) <= fewest or min(classes)[0] > budget:
+        smallest, sizes, others = -1, self.sizes.data, Ints()
+        for rank in range(self.palette.size):
+            may_go = sizes[rank] > 0 and not self.has_pin.data[rank]
+            if may_go and (smallest < 0 or sizes[rank] <= sizes[smallest]):
+                smallest = rank
+        others.set_size(self.palette.size)
+        count = 0
+        for rank in range(self.palette.size):
+            others.data[count] = self.palette.data[rank]
+            count += 1 if sizes[rank] and rank != smallest else 0
+        others.set_size(count)
+        if (
+            smallest < 0
+            or count < (2 if self.adjacency.num_arcs else 1)
+            or sizes[smallest] > budget
+        ):
             return -1
-        color = -min(classes)[1]
-        members, others = Ints(), Ints()
-        for v in range(self.trial.size):
-            if self.trial.data[v] == color:
-                members.append(v)
-        for other in sorted(self.sizes.keys() - {color}):
-            others.append(other)
         breathe()
-        search = Search(self.adjacency, self.trial, self.pinned, self.marks)
+        color, members = self.palette.data[smallest], self._members(smallest)
+        search = Search(self.adjacency, self.recorder, self.trial, self.pinned, self.marks)
         try:
             for index in range(members.size):
                 search.uncolor(members.data[index])
@@ -66,41 +84,75 @@ class Compaction:
         finally:
             search.close()
         for at in range(0, plan.size, 2):
-            self.sizes[self.trial.data[plan.data[at]]] -= 1
-            self.sizes[plan.data[at + 1]] += 1
-            self.trial.data[plan.data[at]] = plan.data[at + 1]
-        self.sizes = {c: size for c, size in self.sizes.items() if size}
+            self.sizes.data[self._rank(self.trial.data[plan.data[at]])] -= 1
+            self._enter(plan.data[at], plan.data[at + 1])
         return budget - spent
 
-    def _rename_classes(self) -> None:
-        """After a long search a class has little to do with its color. Give it the best one."""
-        overlaps = Counter({(color, color): size for color, size in self.sizes.items()})
+    def _rank(self, color: int) -> int:
+        low, high = 0, self.palette.size - 1
+        while low < high:
+            middle = (low + high) // 2
+            if self.palette.data[middle] < color:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def _enter(self, v: int, color: int) -> None:
+        rank = self._rank(color)
+        self.trial.data[v] = color
+        self.sizes.data[rank] += 1
+        self.links.append(v)
+        self.links.append(self.first_link.data[rank])
+        self.first_link.data[rank] = self.links.size - 2
+
+    def _members(self, rank: int) -> Ints:
+        """In rising order."""
+        listed, members, link = Ints(), Ints(), self.first_link.data[rank]
+        while link:
+            listed.append(self.links.data[link])
+            link = self.links.data[link + 1]
+        listed.sort()
+        for index in range(listed.size):
+            v = listed.data[index]
+            is_repeat = index > 0 and v == listed.data[index - 1]
+            if self.trial.data[v] == self.palette.data[rank] and not is_repeat:
+                members.append(v)
+        return members
+
+    def _rename_classes(self, sizes: dict[int, int]) -> set[int]:
+        """After a long search a class has little to do with its color. Give it the best one.
+
+        Returns the colors that are left.
+        """
+        overlaps = Counter({(color, color): size for color, size in sizes.items()})
         for v in range(self.trial.size):
             if self.trial.data[v] != self.colors.data[v]:
                 overlaps[self.trial.data[v], self.trial.data[v]] -= 1
                 overlaps[self.trial.data[v], self.colors.data[v]] += 1
                 breathe()
-        names = {color: color for color in self.pinned_colors}
+        names = {color: color for color in sizes if self.has_pin.data[self._rank(color)]}
         given = set(names)
         for _, old, new in sorted([(-count, old, new) for (new, old), count in overlaps.items()]):
             if new not in names and old not in given:
                 names[new] = old
                 given.add(old)
-        spare = sorted(self.sizes.keys() - given)
-        names.update(zip(sorted(self.sizes.keys() - names.keys()), spare, strict=False))
+        spare = sorted(sizes.keys() - given)
+        names.update(zip(sorted(sizes.keys() - names.keys()), spare, strict=False))
         if sum([overlaps[new, old] - overlaps[new, new] for new, old in names.items()]) > 0:
-            self.sizes = {names[color]: size for color, size in self.sizes.items()}
             for v in range(self.trial.size):
                 self.trial.data[v] = names.get(self.trial.data[v], 0)
+            return {names[color] for color in sizes}
+        return set(sizes)
 
-    def _needed(self) -> Ints:
+    def _needed(self, kept: set[int]) -> Ints:
         """Leave out the recolorings that one round needed and a later one made idle."""
         roots = Ints()
-        search = Search(self.adjacency, self.colors, self.pinned, self.marks)
+        search = Search(self.adjacency, self.recorder, self.colors, self.pinned, self.marks)
         try:
             for v in range(self.trial.size):
                 if self.trial.data[v] != self.colors.data[v]:
-                    if self.colors.data[v] not in self.sizes:
+                    if self.colors.data[v] not in kept:
                         roots.append(v)
                     search.assign(v, self.trial.data[v])
             return search.needed(roots)

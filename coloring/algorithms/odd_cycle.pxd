@@ -1,5 +1,6 @@
 cimport cython
 
+from coloring.recorder cimport Recorder
 from coloring.structures.adjacency cimport Adjacency
 from coloring.native.ints cimport Ints
 
@@ -14,6 +15,7 @@ cdef class Wave:
 @cython.final
 cdef class CycleSearch:
     cdef Adjacency adjacency
+    cdef Recorder recorder
     cdef Ints visits
     cdef Py_ssize_t max_arcs, max_listed
     cdef int near, far

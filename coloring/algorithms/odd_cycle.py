@@ -6,6 +6,7 @@ import cython
 
 from coloring.errors import Refusal
 from coloring.native.ints import Ints
+from coloring.recorder import Recorder
 from coloring.structures.adjacency import Adjacency
 
 # A visit is two ints. The tag is 0 for a vertex not reached, and otherwise 1 + its distance from
@@ -13,6 +14,7 @@ from coloring.structures.adjacency import Adjacency
 TAG = cython.declare(cython.const[cython.Py_ssize_t], 0)
 PARENT = cython.declare(cython.const[cython.Py_ssize_t], 1)
 VISIT = cython.declare(cython.const[cython.Py_ssize_t], 2)
+ARC = cython.declare(cython.const[cython.longlong], 16)  # steps of work
 
 CLOSES = "would close an odd cycle"
 
@@ -35,8 +37,8 @@ class CycleSearch:
     lowest vertex number.
     """
 
-    def __init__(self, adjacency: Adjacency) -> None:
-        self.adjacency = adjacency
+    def __init__(self, adjacency: Adjacency, recorder: Recorder) -> None:
+        self.adjacency, self.recorder = adjacency, recorder
         self.visits = Ints()  # by vertex, from the first refusal on
         self.max_arcs = 100_000
         self.max_listed = 100
@@ -55,6 +57,7 @@ class CycleSearch:
                     return self._given_up(from_u)
                 assert wave.cost > 0, "the ends are connected"
                 arcs -= wave.cost
+                self.recorder.work += ARC * wave.cost
                 self._advance(wave)
             return self._found()
         finally:

@@ -1,5 +1,6 @@
 cimport cython
 
+from coloring.recorder cimport Recorder
 from coloring.structures.adjacency cimport Adjacency
 from coloring.native.ints cimport Ints
 
@@ -7,6 +8,7 @@ from coloring.native.ints cimport Ints
 @cython.final
 cdef class Search:
     cdef Adjacency adjacency
+    cdef Recorder recorder
     cdef Ints colors, pinned, marks
     cdef Ints met, records, uncolored, palette, costs, neighbors
     cdef long long random, work

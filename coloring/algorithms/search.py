@@ -6,6 +6,7 @@ import cython
 
 from coloring.native.ints import Ints
 from coloring.native.machine import breathe
+from coloring.recorder import Recorder
 from coloring.structures.adjacency import Adjacency
 
 # A vertex's mark is two ints: its weight once it is met, and 1 + its record's index if it has one.
@@ -21,6 +22,7 @@ RECORD = cython.declare(cython.const[cython.Py_ssize_t], 12)
 CANDIDATES = cython.declare(cython.const[cython.Py_ssize_t], 4)
 CAREFUL_MOVES = cython.declare(cython.const[cython.longlong], 2048)
 WORK_A_MOVE = cython.declare(cython.const[cython.longlong], 16384)
+MOVE = cython.declare(cython.const[cython.longlong], 64)  # steps of work, beside what it reads
 HEAVIEST = cython.declare(cython.longlong, 1 << 24)
 BLOCKED = cython.declare(cython.int, 1 << 29)
 
@@ -41,8 +43,10 @@ class Search:
     that is all zero outside a search, so that starting one does not cost O(n).
     """
 
-    def __init__(self, adjacency: Adjacency, colors: Ints, pinned: Ints, marks: Ints) -> None:
-        self.adjacency = adjacency
+    def __init__(
+        self, adjacency: Adjacency, recorder: Recorder, colors: Ints, pinned: Ints, marks: Ints
+    ) -> None:
+        self.adjacency, self.recorder = adjacency, recorder
         self.colors = colors
         self.pinned = pinned
         self.marks = marks
@@ -70,6 +74,7 @@ class Search:
         self.marks.data[MARK * v] = self._weigh(v)
 
     def uncolor(self, v: int) -> None:
+        self.recorder.work += MOVE
         self.assign(v, 0)
         self.uncolored.append(v)
 
@@ -98,7 +103,8 @@ class Search:
             if self._choose():
                 self._move(self.chosen_index, self.chosen_color)
             self.spent += min(1 + self.work // WORK_A_MOVE, budget - self.spent)
-            since_breath += self.work
+            self.recorder.work += MOVE + self.work
+            since_breath += MOVE + self.work
             if since_breath > 100_000:
                 since_breath = 0
                 breathe()
@@ -118,6 +124,7 @@ class Search:
             v = forced.data[done]
             done += 1
             self.adjacency.list_neighbors(v, self.neighbors)
+            self.recorder.work += self.neighbors.size
             for index in range(self.neighbors.size):
                 at = self._record_of(self.neighbors.data[index])
                 if at < 0 or self.records.data[at + NEEDED]:

@@ -29,6 +29,7 @@ cdef class SmallestFree(Algorithm):
     cdef Ints _plan_for_edge(self, int u, int v, int free)
     @cython.locals(welcome=bint, allowed=bint)
     cdef Ints _plan_for_pin(self, int v, Ints displaced)
+    cdef Search _search(self)
     cdef bint _run(self, Search search, int moves, int v) except -1
     cdef void _carry_out(self, Ints plan)
     cdef object _no_room(self)

@@ -104,6 +104,7 @@ class SmallestFree(Algorithm):
             return
         neighbors, displaced = Ints(), Ints()
         self.adjacency.list_neighbors(v, neighbors)
+        self.recorder.work += neighbors.size
         for index in range(neighbors.size):
             if self.colors.data[neighbors.data[index]] == color:
                 if self.is_pinned(neighbors.data[index]):
@@ -131,8 +132,8 @@ class SmallestFree(Algorithm):
             self.num_pins += 1 if pinned else -1
 
     def compact(self, budget: int) -> bool:
-        sizes = self.recorder.color_counts()
-        compaction = Compaction(self.adjacency, self.colors, self.pinned, self.search_marks, sizes)
+        marks = self.search_marks
+        compaction = Compaction(self.adjacency, self.recorder, self.colors, self.pinned, marks)
         plan = compaction.plan(budget)
         self._carry_out(plan)
         return plan.size > 0
@@ -149,7 +150,7 @@ class SmallestFree(Algorithm):
     def _plan_for_edge(self, u: int, v: int, free: int) -> Ints:
         """Recolorings, as (vertex, color), that part the ends. `free` is the last resort of `v`."""
         if self._moves() and self.recorder.num_colors > 1:
-            search = Search(self.adjacency, self.colors, self.pinned, self.search_marks)
+            search = self._search()
             shared = self.colors.data[v]
             try:
                 search.uncolor(v)
@@ -173,12 +174,13 @@ class SmallestFree(Algorithm):
         for index in range(displaced.size):
             # They share a color, so none is another's neighbor, and their choices cannot clash.
             free = self._free_by_scan(displaced.data[index])
+            self.recorder.work += self.adjacency.degree(displaced.data[index])
             plan.append(displaced.data[index])
             plan.append(free)
             welcome = welcome and self._is_welcome(free)
             allowed = allowed and free <= self.max_colors
         if not welcome and self._moves():
-            search = Search(self.adjacency, self.colors, self.pinned, self.search_marks)
+            search = self._search()
             try:
                 for index in range(displaced.size):
                     search.uncolor(displaced.data[index])
@@ -190,10 +192,17 @@ class SmallestFree(Algorithm):
             raise self._no_room()
         return plan
 
+    def _search(self) -> Search:
+        return Search(self.adjacency, self.recorder, self.colors, self.pinned, self.search_marks)
+
     def _run(self, search: Search, moves: int, v: int) -> bool:
         in_use = Ints()
         self.recorder.list_colors(in_use)
-        return search.run(in_use, moves, 1_000_003 * self.adjacency.num_arcs + v)
+        self.recorder.is_searching = True
+        try:
+            return search.run(in_use, moves, 1_000_003 * self.adjacency.num_arcs + v)
+        finally:
+            self.recorder.is_searching = False
 
     def _carry_out(self, plan: Ints) -> None:
         for at in range(0, plan.size, 2):

@@ -9,6 +9,8 @@ from coloring.algorithms.odd_cycle import CycleSearch
 from coloring.native.ints import Ints
 from coloring.recorder import Recorder
 
+FLIPPED = cython.declare(cython.const[cython.longlong], 32)  # steps of work, for each vertex
+
 
 class TwoColoring(Algorithm):
     """An edge between equal colors flips the smaller of their components, and on a tie v's.
@@ -18,7 +20,7 @@ class TwoColoring(Algorithm):
 
     def __init__(self, recorder: Recorder) -> None:
         Algorithm.__init__(self, recorder)
-        self.cycles = CycleSearch(self.adjacency)
+        self.cycles = CycleSearch(self.adjacency, recorder)
 
     def insert(self, u: int, v: int) -> None:
         if self.color(u) == self.color(v):
@@ -32,6 +34,8 @@ class TwoColoring(Algorithm):
         twos = self.count_twos(v)
         ones = self.component_size(v) - twos
         members = None
+        if self.explicit or self.recorder.changes is not None:
+            self.recorder.work += FLIPPED * (ones + twos)
         if self.recorder.changes is not None:
             members = Ints()
             self.list_component(v, members)

@@ -4,8 +4,10 @@ A module cimports them in its `.pxd`, and imports them from here `if not cython.
 """
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
+
+at_breath: list[Callable[[], None]] = []  # by which a worker gets its turn in long work
 
 
 def new_memory() -> Any:
@@ -100,3 +102,5 @@ def breathe() -> None:
     The interpreter does both on entering any function, so this one has no C twin: long compiled
     loops import it in the ordinary way and call it now and then.
     """
+    for hook in at_breath:
+        hook()

@@ -139,6 +139,19 @@ tests:
           - exp_labels: {severity: warning, job: dyncolor, instance: b}
             exp_annotations: {summary: "b cannot delete used records, so its topics and recoveries grow."}
 
+  - name: input that waits for memory is a fault, unless it is for a moment
+    interval: 30s
+    input_series:
+      - {series: 'coloring_held_partitions{job="dyncolor", instance="a"}', values: 0 1 0x9}
+      - {series: 'coloring_held_partitions{job="dyncolor", instance="b"}', values: 0 1x9}
+    alert_rule_test:
+      - {alertname: DyncolorMemoryFull, eval_time: 1m}
+      - alertname: DyncolorMemoryFull
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: dyncolor, instance: b}
+            exp_annotations: {summary: "b is near its memory limit, so input that would grow its graphs waits."}
+
   - name: odd cycles are answers, and malformed records and limits are faults
     interval: 1m
     input_series:

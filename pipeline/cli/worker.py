@@ -26,7 +26,12 @@ log = logging.getLogger(__name__)
     default=None,
     help="Go on without state or input that is missing or damaged.",
 )
-@with_settings("http_port", "http_host", "partitions", "log_format", "accept_data_loss")
+@click.option(
+    "--skip",
+    metavar="PARTITION:OFFSET",
+    help="Give that record of the edges topic a reject, without reading it.",
+)
+@with_settings("http_port", "http_host", "partitions", "log_format", "accept_data_loss", "skip")
 def worker(settings: Settings) -> None:
     """Run a worker, which creates the topics that are missing.
 

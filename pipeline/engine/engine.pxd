@@ -1,4 +1,5 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 from coloring.editor cimport Editor, look_ahead
 from coloring.native.machine cimport Done
@@ -17,19 +18,27 @@ cdef class Engine:
     cdef readonly GraphStore graphs
     cdef object _settings
     cdef Output _output
+    cdef public bint is_tight
+    cdef public long long room
+    cdef long long _max_work
+    cdef Page _in_hand
     cdef dict _pages
     cdef bytes _blank_key
     cdef int _home, _homes
     cdef Py_ssize_t _max_forward_bytes
 
-    cpdef void run(self, Fetch fetch, bint forwarded, double until)
+    cpdef bint run(self, Fetch fetch, bint forwarded, double until) except -1
+    cpdef bint is_full(self) except -1
+    cdef bint _has_room(self, Page page, Event event) except -1
+    cdef int _home_of(self, Event event) noexcept
     cdef Page _page(self, object source)
     @cython.locals(stored=StoredGraph)
     cdef inline bint _answer(self, Page page, QueuedEvent event) except -1
     cdef void _answer_rare(self, Page page, Event event, StoredGraph stored, int op)
     cdef bint _forward(self, Event event) except -1
-    @cython.locals(refused=list)
-    cdef inline Done _update(self, Page page, Event event, StoredGraph stored) except -1
+    @cython.locals(refused=list, is_used=bint, work=cython.longlong, breath=cython.longlong)
+    cdef inline int64_t _update(self, Page page, Event event, StoredGraph stored) except -1
+    cdef tuple _past_allowance(self, Py_ssize_t entry)
     cdef void _create(self, str graph_id, StoredGraph stored, object algorithm, object options)
     cdef void _drop(self, Event event, StoredGraph stored)
 

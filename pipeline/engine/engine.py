@@ -19,6 +19,7 @@ from pipeline.engine.output import Output
 from pipeline.engine.page import Page, QueuedEvent
 from pipeline.errors import SettingsError
 from pipeline.kafka.fetch import Fetch
+from pipeline.records.ops import GROWTH
 from pipeline.records.rows import Event, Row
 from pipeline.records.slow_reader import wrong_type
 from pipeline.settings import Settings
@@ -28,6 +29,9 @@ if not cython.compiled:
     from pipeline.engine.counters import APPLIED, IGNORED, REJECTED
     from pipeline.kafka.partitioner import home_of_text
     from pipeline.records.ops import CREATE, DELETE, DROP
+
+_ENOUGH_OUTPUT = 16 * 2**20
+_QUICK = cython.declare(cython.const[cython.longlong], 2**16)  # steps of work
 
 
 class Engine:
@@ -47,21 +51,37 @@ class Engine:
         self._settings, self._home, self._homes = settings, home, homes
         self._max_forward_bytes = max_forward_bytes or settings.max_event_bytes
         self._output, self._blank_key = Output(settings.max_record_bytes, blank_key), blank_key
+        self.is_tight, self.room = False, 0  # if so, for that many more vertices and edges
+        self._max_work = settings.max_record_work
+        self._in_hand: Any = None
         self._pages: dict[object, Page] = {}  # by input partition
 
-    def run(self, fetch: Fetch, forwarded: bool, until: float) -> None:
-        """Answer records, and move `fetch.position`, until it ends or `monotonic()` is `until`."""
-        page = self._page((fetch.topic, fetch.partition))
+    def run(self, fetch: Fetch, forwarded: bool, until: float) -> bool:
+        """Answer records, and move `fetch.position`, until it ends or `monotonic()` is `until`.
+
+        False if memory `is_tight`, and the next record would add more than there is `room` for.
+        """
+        page = self._in_hand = self._page((fetch.topic, fetch.partition))
         while page.turn < len(page.events) or page.fill(fetch, forwarded):
             event = cast(QueuedEvent, page.events[page.turn])
+            if self.is_tight and not self._has_room(page, event):
+                return False
             page.turn += 1
             is_quick = self._answer(page, event)
             fetch.position = event.next_offset
             if is_quick and page.turn < len(page.events):
                 continue
-            if fetch.position < fetch.end and monotonic() > until:
-                return
+            if fetch.position < fetch.end and (monotonic() > until or self.is_full()):
+                return True
         fetch.position = fetch.end
+        return True
+
+    def in_hand(self) -> tuple[int, int, str | None] | None:
+        """The partition, offset and graph of the record that `run` began last, if it is read."""
+        if self._in_hand is None or self._in_hand.turn == 0:
+            return None
+        event = cast(QueuedEvent, self._in_hand.events[self._in_hand.turn - 1])
+        return event.partition, event.offset, event.graph.value()
 
     def process(self, key: bytes | None, value: bytes | None, partition: int, offset: int) -> None:
         """Answer one record that comes from no fetch."""
@@ -73,6 +93,10 @@ class Engine:
     def has_answers(self) -> bool:
         """Whether the output has anything for a topic other than the state."""
         return bool(self._output.changes or self._output.rejects or self._output.forwards)
+
+    def is_full(self) -> bool:
+        """Whether the output is large enough for a transaction."""
+        return self._output.size() >= _ENOUGH_OUTPUT
 
     def take(self) -> Output:
         """Close the output, with the journal pieces that go with it, and start a new one."""
@@ -86,6 +110,18 @@ class Engine:
             self._pages[source] = Page(self._settings, self.graphs)
         return self._pages[source]
 
+    def _has_room(self, page: Page, event: Event) -> bool:
+        if event.refusal is not None or self._home_of(event) != self._home:
+            return True
+        growth = sum([GROWTH.get(row.op, 0) for row in page.rows[event.start : event.stop]])
+        if growth > max(self.room, 0):
+            return False
+        self.room -= growth
+        return True
+
+    def _home_of(self, event: Event) -> int:
+        return home_of_text(event.graph.text, event.graph.start, event.graph.stop, self._homes)
+
     def _answer(self, page: Page, event: QueuedEvent) -> bool:
         """Returns whether that was surely quick."""
         stored = event.stored
@@ -97,8 +133,7 @@ class Engine:
         is_single = not event.is_list and event.refusal is None
         op = cast(Row, page.rows[event.start]).op if is_single else -1
         if stored is not None and event.refusal is None and op < CREATE:
-            self._update(page, event, stored)
-            return 0 <= op <= DELETE
+            return self._update(page, event, stored) < _QUICK and 0 <= op <= DELETE
         try:
             self._answer_rare(page, event, stored, op)
         except ColoringError as error:
@@ -120,8 +155,7 @@ class Engine:
 
     def _forward(self, event: Event) -> bool:
         """Send the record on to its graph's home, unless that is here."""
-        graph = event.graph
-        home = home_of_text(graph.text, graph.start, graph.stop, self._homes)
+        graph, home = event.graph, self._home_of(event)
         if home == self._home:
             return False
         if event.value_stop - event.value_start > self._max_forward_bytes:
@@ -132,22 +166,32 @@ class Engine:
         self._output.forwards_to(home).forward(event, graph.text, graph.start, graph.stop)
         return True
 
-    def _update(self, page: Page, event: Event, stored: StoredGraph) -> None:
-        """Perform the record's rows, announce their net changes, and reject the refused ones."""
+    def _update(self, page: Page, event: Event, stored: StoredGraph) -> int:
+        """Perform the record's rows, announce their net changes, and reject the refused ones.
+
+        Returns the steps of work that they took.
+        """
         refused: Any = None
+        is_used, start, work, breath = False, stored.editor.recorder.work, 0, 0
         for index in range(event.start, event.stop):
+            if work > self._max_work:
+                refused = [*(refused or ()), self._past_allowance(index - event.start)]
+                break
+            if index & 255 == 255 or work > breath + _QUICK:
+                breath = work
+                breathe()
             look_ahead(page.rows, index, -1, page.is_cold)
             try:
                 _perform_counted(stored.editor, stored.counters, cast(Row, page.rows[index]))
+                is_used = True
             except ColoringError as error:
                 op = cast(Row, page.rows[index]).op
                 stored.counters.updates.data[3 * (UNKNOWN if op < 0 else op) + REJECTED] += 1
                 refused = refused or []
                 entry = index - event.start if event.is_list else None
                 refused.append((entry, error.with_traceback(None)))
-            if index & 255 == 255:
-                breathe()
-        if event.stop - event.start > (0 if refused is None else len(refused)):
+            work = stored.editor.recorder.work - start
+        if is_used:
             if not stored.is_touched:
                 self.graphs.touch(stored)
             changes = stored.editor.take_changes()
@@ -155,6 +199,11 @@ class Engine:
                 stored.seq = self._output.announce(event, stored.id, stored.seq, changes, b"")
         if refused is not None:
             self._output.reject(event, stored.id, refused)
+        return work
+
+    def _past_allowance(self, entry: int) -> tuple[int, ColoringError]:
+        message = f"the record has used up max_record_work ({self._max_work}), so no update from "
+        return entry, ColoringError("limit", f"{message}index {entry} on was tried: resume there")
 
     def _create(
         self, graph_id: str, stored: StoredGraph | None, algorithm: Any, options: Any

@@ -16,6 +16,7 @@ cdef class StoredGraph:
     cdef readonly Editor editor
     cdef readonly long long seq, serial
     cdef Counters counters
+    cdef object views
     cdef long long weight
     cdef bint is_logged, is_touched, is_dropped
 

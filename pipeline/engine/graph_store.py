@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from typing import Any
+from weakref import WeakValueDictionary
 
 import cython
 from cython import cast
@@ -37,6 +38,17 @@ class StoredGraph:
         self.is_touched = False  # since the last journal
         self.is_dropped = False
         self.weight = 0  # as of the last journal
+        self.views: Any = None  # that readers hold of it as it is now
+
+    def view(self, colors: bool, edges: bool) -> Any:
+        """A frozen copy of the committed graph, which its readers share."""
+        self.views = self.views or WeakValueDictionary()
+        if (view := self.views.get((colors, edges))) is None:
+            view = self.views[colors, edges] = self.editor.view(colors, edges)
+        return view
+
+    def has_view(self, colors: bool, edges: bool) -> bool:
+        return (colors, edges) in (self.views or ())
 
 
 class GraphStore:
@@ -125,7 +137,7 @@ class GraphStore:
                 output.pieces.append((stored.id, stored.seq, *(effects or (b"", [])), *creation))
             elif effects is not None:
                 output.pieces.append((stored.id, stored.seq, effects[0], effects[1]))
-            stored.is_touched, stored.is_logged = False, True
+            stored.is_touched, stored.is_logged, stored.views = False, True, None
             self._weigh(stored)
         self._touched = []
         output.totals.update({name: counters.drain() for name, counters in self._counters.items()})

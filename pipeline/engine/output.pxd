@@ -22,6 +22,7 @@ cdef class Output:
         self, Event event, str graph_id, int64_t seq, tuple changes, bytes flag
     ) except -1
     cdef void reject(self, Event event, str graph_id, list refused)
+    cdef Py_ssize_t size(self) except -1
     cdef Outbox forwards_to(self, int home)
     cdef Done count_time(self, int64_t timestamp) except -1
     cdef void _end_run(self)

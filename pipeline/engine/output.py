@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-import cython  # noqa: F401
+import cython
 import msgspec
 
+from coloring.native.machine import breathe
 from pipeline.engine.counters import Totals
 from pipeline.kafka.outbox import Outbox
 from pipeline.records.change_writer import ChangeWriter
@@ -14,6 +15,7 @@ from pipeline.records.events import RejectRecord, Source
 from pipeline.records.rows import Event
 from pipeline.records.slow_reader import update_texts
 
+_LEAST_CHANGE_BYTES = cython.declare(cython.const[cython.Py_ssize_t], 36)
 _QUOTED_BYTES = 1024  # of a refused record, and of its message
 _CYCLE_CHARACTERS = 2**22  # in all the rejects of one record
 
@@ -41,10 +43,13 @@ class Output:
         self, event: Event, graph_id: str, seq: int, changes: tuple[Any, ...], flag: bytes
     ) -> int:
         """One record after `seq`, or halves of halves until each fits. Returns the last seq."""
-        value = self._writer.record(graph_id, seq + 1, event.partition, event.offset, changes, flag)
-        if len(value) <= self._max_bytes or len(changes) <= 1:
-            self.changes.add(graph_id.encode(), value, event)
-            return seq + 1
+        if len(changes) * _LEAST_CHANGE_BYTES <= self._max_bytes:
+            partition, offset = event.partition, event.offset
+            value = self._writer.record(graph_id, seq + 1, partition, offset, changes, flag)
+            if len(value) <= self._max_bytes or len(changes) <= 1:
+                self.changes.add(graph_id.encode(), value, event)
+                return seq + 1
+        breathe()
         half = len(changes) // 2
         seq = self.announce(event, graph_id, seq, changes[:half], b"more")
         return self.announce(event, graph_id, seq, changes[half:], flag)
@@ -54,6 +59,7 @@ class Output:
         record, source = event.value() or b"", Source(event.partition, event.offset)
         texts, room = [] if refused[0][0] is None else update_texts(record), _CYCLE_CHARACTERS
         for index, error in refused:
+            breathe()
             text = record if index is None else bytes(texts[index])
             fields = graph_id, error.reason, _quoted(str(error).encode()), source, _quoted(text)
             room -= sum(map(len, error.cycle or ()))
@@ -63,6 +69,11 @@ class Output:
                 value = _encode(RejectRecord(*fields, index))
             self.rejects.add(graph_id.encode() if graph_id else self._blank_key, value, event)
             self.reject_reasons[error.reason] = self.reject_reasons.get(error.reason, 0) + 1
+
+    def size(self) -> int:
+        """The bytes of its full batches."""
+        outboxes = [self.changes, self.rejects, *self.forwards.values()]
+        return sum([cython.cast(Outbox, one).closed_bytes for one in outboxes])
 
     def forwards_to(self, home: int) -> Outbox:
         outbox = self.forwards.get(home)

@@ -17,7 +17,7 @@ cdef class QueuedEvent(Event):
 @cython.final
 cdef class Page:
     cdef list events, rows
-    cdef Py_ssize_t turn
+    cdef Py_ssize_t turn, _max_bytes
     cdef Rows _rows
     cdef bint is_cold
     cdef GraphStore _graphs

@@ -28,6 +28,7 @@ class Page:
 
     def __init__(self, settings: Settings, graphs: GraphStore) -> None:
         self._reader, self._graphs = Reader(settings), graphs
+        self._max_bytes = max(settings.max_event_bytes, 2**16)  # a reject quotes what is cut
         self._rows, self.rows = self._reader.rows, self._reader.rows.items
         self.events: list[QueuedEvent] = []
         self.turn = 0  # the first event that is not answered
@@ -35,7 +36,8 @@ class Page:
     def fill(self, fetch: Fetch, forwarded: bool) -> bool:
         """Replace the records with the fetch's next ones. False if it has none."""
         self._rows.clear()
-        count = size = 0
+        self.turn = count = size = 0
+        fetch.max_bytes = self._max_bytes
         while count < _MAX_RECORDS and size < _ENOUGH_BYTES:
             if count == len(self.events):
                 self.events.append(QueuedEvent())
@@ -59,7 +61,7 @@ class Page:
 
     def _begin(self) -> None:
         """Tell the rows their likely graphs, and look ahead to the first ones."""
-        self.turn, self.is_cold = 0, self._graphs.is_crowded()
+        self.is_cold = self._graphs.is_crowded()
         if not self.events:
             self.rows.clear()  # they may be many, and keep dropped graphs alive
             return

@@ -8,6 +8,8 @@ cdef class Fetch:
     cdef readonly str topic
     cdef readonly int partition
     cdef readonly long long position, end
+    cdef public Py_ssize_t max_bytes
+    cdef object _unpacker
     cdef list _batches
     cdef bytes _fetched, _data
     cdef Py_ssize_t _at, _stop
@@ -17,3 +19,4 @@ cdef class Fetch:
     cdef bint read(self, Record record) except -1
     cdef void _split(self, bytes data, list aborted)
     cdef void _open_batch(self)
+    cdef void _unpack(self)

@@ -3,20 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import cython  # noqa: F401
-from aiokafka import codec
 from crc32c import crc32c
 
 from pipeline.kafka import batch_header as layout
 from pipeline.kafka.record import Record
-
-_DECOMPRESS = {
-    1: codec.gzip_decode,
-    2: codec.snappy_decode,
-    3: codec.lz4_decode,
-    4: codec.zstd_decode,
-}
+from pipeline.kafka.unpacking import Unpacker
 
 
 class CorruptBatch(Exception):
@@ -37,14 +31,19 @@ class Fetch:
         self.end = offset  # where the next fetch starts
         self._first = offset
         self._batches: list[tuple[layout.Header, int, int]] = []  # and their records' bounds
-        self._fetched = self._data = data  # `_data` holds the open batch, decompressed
+        self._fetched = self._data = data  # `_data` holds the open batch, or a part of it
+        self._unpacker: Any = None  # that has the rest
+        self.max_bytes = 2**30  # of a key or value, past which it may be cut
         self._at = self._stop = 0
         self._split(data, sorted(aborted, key=lambda transaction: -transaction[1]))
         self._batches.reverse()
 
     def read(self, record: Record) -> bool:
         """Make `record` the next one. False if there is none."""
-        while self._at < self._stop or self._batches:
+        while self._at < self._stop or self._unpacker is not None or self._batches:
+            if self._unpacker is not None and not record.is_at(self._data, self._at, self._stop):
+                self._unpack()
+                continue
             if self._at >= self._stop:
                 self._open_batch()
                 continue
@@ -91,6 +90,12 @@ class Fetch:
         self._base_offset = header.base_offset
         self._base_time = header.first_time if self._has_own_times else header.last_time
         self._data = self._fetched
-        if decompress := _DECOMPRESS.get(header.attributes & layout.CODEC):
-            self._data = bytes(decompress(self._data[self._at : self._stop]))
-            self._at, self._stop = 0, len(self._data)
+        if codec := header.attributes & layout.CODEC:
+            self._unpacker = Unpacker(codec, self._data[self._at : self._stop], self.max_bytes)
+            self._at = self._stop
+
+    def _unpack(self) -> None:
+        self._data = self._unpacker.more(self._data[self._at : self._stop])
+        self._at, self._stop = 0, len(self._data)
+        if not self._data:
+            self._unpacker = None

@@ -9,7 +9,7 @@ from pipeline.kafka.record cimport Record
 
 @cython.final
 cdef class Outbox(Buffer):
-    cdef Py_ssize_t _room, _count, _total
+    cdef Py_ssize_t closed_bytes, _room, _count, _total
     cdef list _batches
 
     cpdef Done add(self, bytes key, bytes value, Record cause=*) except -1

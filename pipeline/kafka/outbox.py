@@ -35,6 +35,7 @@ class Outbox(Buffer):
         Buffer.__init__(self)
         self._room = max_bytes - batch_header.SIZE
         self._batches: list[tuple[int, bytes]] = []
+        self.closed_bytes = 0  # in those
         self._count = self._total = 0  # records in the open batch, and in all
 
     def add(self, key: bytes | None, value: bytes, cause: Record | None = None) -> None:
@@ -95,6 +96,7 @@ class Outbox(Buffer):
 
     def _close_batch(self) -> None:
         if self._count:
+            self.closed_bytes += self.size
             self._batches.append((self._count, self.take_bytes(2 * self._room)))
             self._count = 0
 

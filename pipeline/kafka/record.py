@@ -30,6 +30,11 @@ class Record:
         self.trace_start, self.trace_stop = 1, 0
         self.partition, self.offset, self.timestamp, self.next_offset = partition, offset, -1, 0
 
+    def is_at(self, data: bytes, at: int, stop: int) -> bool:
+        """Whether a whole record lies there. None is shorter than the longest length."""
+        self._text, self._at, self._stop = data, at, stop
+        return stop - at >= 5 and self._varint() <= stop - self._at
+
     def parse(self, data: bytes, at: int, stop: int) -> int:
         """Returns where the next record starts. Offset and time are left relative to the batch."""
         self._text = self.data = data  # compiled, the first is a bare pointer

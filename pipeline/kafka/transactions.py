@@ -91,6 +91,11 @@ class Transactions:
             for partition in partitions:
                 self._producer._txn_manager.maybe_add_partition_to_txn(partition)
 
+    async def withdraw(self) -> None:
+        """End what `open_for` began, if anything, lest it time out in long work."""
+        if self._is_open:
+            await self.commit({}, {})
+
     async def commit(
         self,
         records: Mapping[TopicPartition, Outbox],

@@ -14,6 +14,7 @@ REASONS = (
     "too_many_colors",
     "pin_conflict",
     "limit",
+    "skipped",
 )
 
 

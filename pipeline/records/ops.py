@@ -9,6 +9,9 @@ OPS = {**UPDATES, "create": (Operand("algorithm"), Operand("options")), "drop": 
 CODES = {name: code for code, name in enumerate(OPS)}
 INSERT, DELETE, COMPACT = CODES["insert"], CODES["delete"], CODES["compact"]
 CREATE, DROP = CODES["create"], CODES["drop"]
+# About how many vertices and edges an op adds, if any.
+_GROWTH = {"insert": 1, "add_vertex": 1, "pin": 1, "create": 8, "delete": -1, "remove_vertex": -1}
+GROWTH = {CODES[name]: growth for name, growth in _GROWTH.items()}
 
 # The kinds of operand. The last two are for one that is not there, or is of no use.
 ID, NUMBER, JSON, ABSENT, UNFIT = range(5)

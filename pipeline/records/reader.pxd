@@ -15,7 +15,7 @@ from pipeline.records.rows cimport Event, Operand, Row, Rows
 @cython.final
 cdef class Reader:
     cdef readonly Rows rows
-    cdef object _slow
+    cdef object _slow, _skipped
     cdef Text _text
     cdef Place _at, _stop, _size
     cdef Buffer _leads, _scratch

@@ -64,7 +64,7 @@ class Reader:
 
     def __init__(self, settings: Settings) -> None:
         self.rows = Rows()
-        self._slow = SlowReader(settings, self.rows)
+        self._slow, self._skipped = SlowReader(settings, self.rows), settings.skipped or None
         self._max_bytes, self._max_depth = settings.max_event_bytes, settings.max_depth
         self._max_id_length, self._max_updates = settings.max_id_length, settings.max_updates
         self._leads, self._scratch, self._name = Buffer(), Buffer(), Operand()
@@ -73,7 +73,9 @@ class Reader:
             self._leads.data[LEAD * place + SIZE] = SIZE + 1  # which nothing matches
 
     def read(self, event: Event) -> None:
-        if not self.read_in_place(event):
+        event.start = self.rows.count
+        is_skipped = self._skipped is not None and (event.partition, event.offset) in self._skipped
+        if is_skipped or not self.read_in_place(event):
             self.rows.count = event.start
             self._slow.read(event)
 

@@ -7,6 +7,7 @@ from pipeline.records.rows cimport Event, Operand, Rows
 @cython.final
 cdef class SlowReader:
     cdef Rows _rows
+    cdef set _skipped
     cdef Py_ssize_t _max_bytes, _max_depth, _max_id_length, _max_updates
 
     cdef object _fields(self, bytes value)

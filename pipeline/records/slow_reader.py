@@ -9,6 +9,7 @@ import cython
 import msgspec
 
 from coloring import ColoringError
+from coloring.native.machine import breathe
 from pipeline.records.ops import CODES, DEFAULTS, KINDS, OPS
 from pipeline.records.rows import Event, Operand, Rows
 from pipeline.settings import Settings
@@ -38,7 +39,7 @@ class SlowReader:
     """Checks records against the formats and the limits."""
 
     def __init__(self, settings: Settings, rows: Rows) -> None:
-        self._rows = rows
+        self._rows, self._skipped = rows, settings.skipped
         self._max_bytes, self._max_depth = settings.max_event_bytes, settings.max_depth
         self._max_id_length, self._max_updates = settings.max_id_length, settings.max_updates
 
@@ -47,6 +48,8 @@ class SlowReader:
         event.start, event.refusal = self._rows.count, None
         event.is_list = event.is_routable = False
         try:
+            if (event.partition, event.offset) in self._skipped:
+                raise ColoringError("skipped", "an operator had this record skipped")
             fields = self._fields(event.value())
             # The body's `graph` decides, and the key stands in where it is absent.
             if fields.graph is None:
@@ -100,6 +103,7 @@ class SlowReader:
             raise ColoringError("limit", f"the record is over max_updates ({self._max_updates})")
         compacts = 0
         for entry in fields.updates:
+            breathe()
             count = self._rows.count
             try:
                 if self._add_entry(entry) == COMPACT and (compacts := compacts + 1) > 1:

@@ -84,6 +84,8 @@ class Restorer:
 
     def _replay(self, piece: Piece) -> None:
         graph_id = piece.graph
+        if piece.chunk and graph_id in self.graphs:
+            return  # the snapshot of a graph that is whole says nothing new
         if piece.algorithm is not None:
             graph = Graph(piece.algorithm, **(piece.options or {}))
             editor_of(graph).index_by_text()

@@ -3,7 +3,8 @@
 import asyncio
 import contextlib
 import time
-from collections.abc import AsyncIterator
+from collections import deque
+from collections.abc import AsyncIterator, Iterator
 
 from aiohttp import web
 
@@ -14,35 +15,82 @@ from pipeline.web.replies import stream
 
 EVENT_STREAM = "text/event-stream"
 MAX_BACKLOG_BYTES = 4 * 2**20
+MAX_BUFFER_BYTES = 64 * 2**20  # for all readers, beside the last commit
 MAX_READERS = 256
+_PIECE_BYTES = 2**16
 _CHECK_SECONDS = 0.25
 _HEARTBEAT_SECONDS = 10
+
+
+class _Piece:
+    """Whole events, which all readers of their graph share. `data` is None once it is let go."""
+
+    def __init__(self, values: list[bytes]) -> None:
+        self.data: bytes | None = b"data: %b\n\n" % b"\n\ndata: ".join(values)
+        self.size, self.readers = len(self.data), 0
+
+
+class _Buffer:
+    """The pieces that some reader has yet to take, oldest first."""
+
+    def __init__(self) -> None:
+        self._pieces: dict[_Piece, None] = {}
+        self._size = 0
+
+    def hold(self, piece: _Piece) -> None:
+        self._size += 0 if piece.readers else piece.size
+        self._pieces[piece] = None
+        piece.readers += 1
+
+    def release(self, piece: _Piece) -> None:
+        piece.readers -= 1
+        if piece.readers == 0:
+            self._drop(piece)
+
+    def trim(self) -> None:
+        while self._size > MAX_BUFFER_BYTES:
+            self._drop(next(iter(self._pieces)))
+
+    def _drop(self, piece: _Piece) -> None:
+        if piece in self._pieces:
+            del self._pieces[piece]
+            self._size, piece.data = self._size - piece.size, None
 
 
 class _Reader:
     """The records that one reader has yet to take. It ends rather than leave one out."""
 
-    def __init__(self, lanes: Lanes, lane: Lane, ownership: Ownership, graph_id: str) -> None:
+    def __init__(
+        self, lanes: Lanes, lane: Lane, ownership: Ownership, graph_id: str, buffer: _Buffer
+    ) -> None:
         self.key = graph_id.encode()
-        self._lanes, self._lane, self._ownership = lanes, lane, ownership
+        self._lanes, self._lane, self._ownership, self._buffer = lanes, lane, ownership, buffer
         self._offset = ownership.changes_end
-        self._backlog = bytearray()
+        self._backlog: deque[_Piece] = deque()
+        self._backlog_bytes = 0
         self._ending = ""
         self._wake = asyncio.Event()
 
-    def offer(self, values: list[bytes]) -> None:
+    def offer(self, pieces: list[_Piece]) -> None:
         """One commit is always taken whole, so a large one does not end a quick reader."""
         self._check_ownership()
         # The offset stands still if a former owner is reporting its last commit late.
         if self._ending or self._offset == self._ownership.changes_end:
             return
         self._offset = self._ownership.changes_end
-        if len(self._backlog) > MAX_BACKLOG_BYTES:
-            self._backlog.clear()
+        if self._backlog_bytes > MAX_BACKLOG_BYTES:
+            self.forget()
             self.end("slow")
-        elif values:
-            self._backlog += b"data: %b\n\n" % b"\n\ndata: ".join(values)
+            return
+        for piece in pieces:
+            self._buffer.hold(piece)
+            self._backlog.append(piece)
+            self._backlog_bytes += piece.size
             self._wake.set()
+
+    def forget(self) -> None:
+        while self._backlog:
+            self._take()
 
     def end(self, reason: str) -> None:
         self._ending = self._ending or reason
@@ -53,8 +101,10 @@ class _Reader:
         sent_at = time.monotonic()
         while self._backlog or not self._ending:
             if self._backlog or time.monotonic() - sent_at > _HEARTBEAT_SECONDS:
-                taken, self._backlog = self._backlog, bytearray()
-                yield bytes(taken) or b":\n\n"
+                if (data := self._take() if self._backlog else b":\n\n") is None:
+                    self._ending = "slow"
+                    break
+                yield data
                 sent_at = time.monotonic()
                 continue
             self._wake.clear()
@@ -62,6 +112,12 @@ class _Reader:
                 await asyncio.wait_for(self._wake.wait(), _CHECK_SECONDS)
             self._check_ownership()
         yield b'event: end\ndata: {"reason":"%b"}\n\n' % self._ending.encode()
+
+    def _take(self) -> bytes | None:
+        piece = self._backlog.popleft()
+        data, self._backlog_bytes = piece.data, self._backlog_bytes - piece.size
+        self._buffer.release(piece)
+        return data
 
     def _check_ownership(self) -> None:
         lane = self._lanes.by_home.get(self._lane.home)
@@ -71,7 +127,7 @@ class _Reader:
 
 class EventStreams:
     def __init__(self, lanes: Lanes) -> None:
-        self._lanes = lanes
+        self._lanes, self._buffer = lanes, _Buffer()
         self._by_home: dict[int, set[_Reader]] = {}
         lanes.shared.listeners.append(self._committed)
 
@@ -80,13 +136,14 @@ class EventStreams:
             if sum(map(len, self._by_home.values())) >= MAX_READERS:
                 raise Unavailable(f"the worker has {MAX_READERS} event streams: read from Kafka")
             stored = ownership.engine.graphs.get(graph_id)
-            reader = _Reader(self._lanes, lane, ownership, graph_id)
+            reader = _Reader(self._lanes, lane, ownership, graph_id, self._buffer)
             events = reader.events(stored.seq if stored else 0)
             self._by_home.setdefault(lane.home, set()).add(reader)
         try:
             return await stream(request, events, EVENT_STREAM)
         finally:
             self._by_home[lane.home].remove(reader)
+            reader.forget()
 
     def close(self) -> None:
         for readers in self._by_home.values():
@@ -101,5 +158,16 @@ class EventStreams:
         for key, value in output.changes:
             if key in watched:
                 watched[key].append(value)
+        pieces = {key: list(_pieces(values)) for key, values in watched.items()}
+        self._buffer.trim()
         for reader in readers:
-            reader.offer(watched[reader.key])
+            reader.offer(pieces[reader.key])
+
+
+def _pieces(values: list[bytes]) -> Iterator[_Piece]:
+    start = size = 0
+    for stop, value in enumerate(values, 1):
+        size += len(value)
+        if size >= _PIECE_BYTES or stop == len(values):
+            yield _Piece(values[start:stop])
+            start, size = stop, 0

@@ -10,11 +10,12 @@ from pipeline.errors import Unavailable
 from pipeline.records.answers import Details, Moment, Picture, Position, Summary, VertexColor
 from pipeline.web import parameters
 from pipeline.web.picture import drawn_part
-from pipeline.web.protocols import Lane, Ownership
-from pipeline.web.replies import Refusal, in_turns, json_reply, object_pieces, stream
+from pipeline.web.protocols import Lane, Memory, Ownership
+from pipeline.web.replies import Refusal, json_reply, object_pieces, one_by_one, stream
 
 _LARGE = 100_000  # vertices and edges
 _MAX_LARGE_COPIES = 8
+_BYTES = 32  # of a copy, for each vertex and edge
 
 
 def summary_of(stored: StoredGraph) -> Summary:
@@ -54,8 +55,8 @@ async def picture(request: web.Request, lane: Lane, graph_id: str) -> web.Respon
 class Copies:
     """Whole graphs are sent from flat copies, so that the lane goes on. Few may be large."""
 
-    def __init__(self) -> None:
-        self._large = 0
+    def __init__(self, memory: Memory) -> None:
+        self._memory, self._large = memory, 0
 
     async def colors(self, request: web.Request, lane: Lane, graph_id: str) -> web.StreamResponse:
         return await self._send(request, lane, graph_id, colors=True, edges=False)
@@ -72,7 +73,10 @@ class Copies:
             is_large = stored.graph.num_vertices + stored.graph.num_edges > _LARGE
             if is_large and self._large >= _MAX_LARGE_COPIES:
                 raise Unavailable(f"the worker is sending {_MAX_LARGE_COPIES} large graphs already")
-            view = stored.editor.view(colors, edges)
+            size = _BYTES * (stored.graph.num_vertices + edges * stored.graph.num_edges)
+            if is_large and not (stored.has_view(colors, edges) or self._memory.fits(size)):
+                raise Unavailable("the worker has no memory for a copy of this graph")
+            view = stored.view(colors, edges)
         fields: dict[str, tuple[type, Iterator[object]]] = {}
         if colors:
             fields["colors"] = dict, view.colors()
@@ -80,7 +84,7 @@ class Copies:
             fields["edges"] = list, view.edges()
         self._large += is_large
         try:
-            return await stream(request, in_turns(object_pieces(moment, **fields)))
+            return await stream(request, one_by_one(object_pieces(moment, **fields)))
         finally:
             self._large -= is_large
 

@@ -8,6 +8,7 @@ from prometheus_client import CollectorRegistry
 
 from pipeline.engine.engine import Engine
 from pipeline.engine.output import Output
+from pipeline.web.turns import Turns
 
 
 class Ownership(Protocol):
@@ -36,12 +37,20 @@ class HomeGauges(Protocol):
     def lags(self) -> Mapping[tuple[str, int], int]: ...
 
 
+class Memory(Protocol):
+    def fits(self, size: int) -> bool: ...
+
+
 class Shared(Protocol):
     homes: int
+    turns: Turns
     listeners: list[Callable[[int, Output], None]]
 
     @property
     def metrics(self) -> Metrics: ...
+
+    @property
+    def memory(self) -> Memory: ...
 
 
 class Lanes(Protocol):

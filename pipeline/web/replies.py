@@ -12,13 +12,15 @@ from aiohttp.typedefs import Handler
 
 from pipeline.errors import Unavailable
 from pipeline.records.answers import Position, Problem
+from pipeline.web.turns import Turns
 
 log = logging.getLogger(__name__)
 
 JSON = "application/json"
+TURNS = web.AppKey("turns", Turns)
 STALL_SECONDS = 30  # a reader that takes nothing for this long is cut off
-_ENTRIES_A_PIECE = 4096
-_BYTES_A_WRITE = 2**18
+_ENTRIES_A_PIECE = 1024
+_BYTES_A_WRITE = 2**16
 _HEADERS_BY_STATUS = {
     401: {"WWW-Authenticate": "Bearer"},
     405: {"Allow": "GET"},
@@ -71,11 +73,9 @@ def object_pieces(head: msgspec.Struct, **fields: tuple[type, Iterator[Any]]) ->
     yield b"}"
 
 
-async def in_turns(pieces: Iterable[bytes]) -> AsyncIterable[bytes]:
-    """Lets the lanes work between two pieces."""
+async def one_by_one(pieces: Iterable[bytes]) -> AsyncIterable[bytes]:
     for piece in pieces:
         yield piece
-        await asyncio.sleep(0)
 
 
 async def stream(
@@ -90,6 +90,7 @@ async def stream(
             for start in range(0, len(piece), _BYTES_A_WRITE):
                 async with asyncio.timeout(STALL_SECONDS):
                     await response.write(piece[start : start + _BYTES_A_WRITE])
+                await request.app[TURNS].take()
         async with asyncio.timeout(STALL_SECONDS):
             await response.write_eof()
     except Exception as error:

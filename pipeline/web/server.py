@@ -1,5 +1,6 @@
 """The worker's HTTP server."""
 
+import asyncio
 import logging
 import re
 from collections.abc import Awaitable, Callable
@@ -16,13 +17,14 @@ from pipeline.settings import Settings
 from pipeline.web import graphs, parameters
 from pipeline.web.access import Access
 from pipeline.web.address import bind, own_url, resolve
+from pipeline.web.connections import IDLE_SECONDS, Connections
 from pipeline.web.event_streams import EventStreams
 from pipeline.web.listing import list_graphs
 from pipeline.web.openapi import describe_api
 from pipeline.web.page import Page, add_safety_headers
 from pipeline.web.peers import Peers
 from pipeline.web.protocols import Lane, Lanes
-from pipeline.web.replies import errors_as_json, json_reply
+from pipeline.web.replies import TURNS, errors_as_json, json_reply
 from pipeline.web.routes import ROUTES
 from pipeline.web.stats import Figures
 
@@ -51,7 +53,9 @@ class Server:
         self._lanes = lanes
         self._peers = Peers(lanes, self._access.token)
         self._streams = EventStreams(lanes)
-        app = web.Application(middlewares=[errors_as_json, self._admit])
+        connections = Connections()
+        app = web.Application(middlewares=[connections.note_request, errors_as_json, self._admit])
+        app[TURNS] = lanes.shared.turns
         app.on_response_prepare.append(add_safety_headers)
         handlers = self._handlers()
         for route in ROUTES:
@@ -63,19 +67,23 @@ class Server:
             access_log=None,
             logger=_protocol_log,
             shutdown_timeout=1,
+            keepalive_timeout=IDLE_SECONDS,
             handler_cancellation=True,
             max_line_size=8192 + 2 * _URL_BYTES_A_CHARACTER * self._settings.max_id_length,
         )
         await self._runner.setup()
-        await web.SockSite(self._runner, self._socket).start()
+        assert self._runner.server is not None
+        accept = partial(connections.accept, self._runner.server)
+        self._listener = await asyncio.get_running_loop().create_server(accept, sock=self._socket)
 
     async def stop(self) -> None:
+        self._listener.close()
         self._streams.close()
         await self._runner.cleanup()
         await self._peers.close()
 
     def _handlers(self) -> dict[str, Handler]:
-        page, copies = Page(), graphs.Copies()
+        page, copies = Page(), graphs.Copies(self._lanes.shared.memory)
         of_one_graph: dict[str, GraphHandler] = {
             "graph": graphs.details,
             "colors": copies.colors,

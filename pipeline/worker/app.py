@@ -11,6 +11,7 @@ from pipeline.kafka.topics import Layout
 from pipeline.kafka.transport import App, Consumer, NoTables, Transport
 from pipeline.settings import Settings
 from pipeline.worker.lanes import Lanes
+from pipeline.worker.memory import Memory
 from pipeline.worker.metrics import Metrics
 from pipeline.worker.shared import Shared
 from pipeline.worker.watch import Watch
@@ -35,9 +36,10 @@ def build_app(
     assignor = Assignor(homes, url, held=lambda: list(lanes.by_home))
     app.transport = Transport(app, settings, assignor)
     consumer = cast(Consumer, app.consumer)
-    lanes = Lanes(Shared(settings, layout, homes, consumer, metrics), watch, fail)
+    memory = Memory(settings.max_memory)
+    lanes = Lanes(Shared(settings, layout, homes, consumer, metrics, memory), watch, fail)
     app.on_crash, consumer.on_resume = fail, lanes.repost
-    metrics.watch(lanes.gauges, lambda: lanes.ready)
+    metrics.watch(lanes.gauges, lambda: lanes.ready, memory.limit)
 
     inputs = settings.topic("edges"), settings.topic("routed")
 

@@ -18,18 +18,16 @@ from aiokafka import TopicPartition
 
 from pipeline.engine.engine import Engine
 from pipeline.engine.output import Output
-from pipeline.kafka.fetch import Fetch
 from pipeline.kafka.outbox import Outbox
 from pipeline.kafka.transactions import Transactions
 from pipeline.state.log import StateLog
 from pipeline.state.restorer import Restorer
 from pipeline.worker.feed import Feed
+from pipeline.worker.intake import Intake
 from pipeline.worker.recovery import readable_position, recover
 from pipeline.worker.shared import Shared
 from pipeline.worker.trimmer import Trimmer
 
-_SLICE_SECONDS = 0.003  # of engine time, before the event loop gets a turn
-_TRANSACTION_SECONDS = 0.1  # of engine time, before a commit
 _TRIM_ROUTED_SECONDS = 5
 _RENEW_SECONDS = 600  # between an idle lane's commits, lest its id or the group's offsets expire
 _IDLE_SECONDS = 1  # between steps when there is nothing to do
@@ -61,7 +59,8 @@ class Ownership:
         for graph_id, (graph, seq) in restored.graphs.items():
             self.engine.graphs.adopt(graph_id, graph, seq)
         self.log = StateLog(shared.settings, shared.homes, restored)
-        self.feeds: dict[TopicPartition, Feed] = {}
+        self.intake = Intake(shared, self.engine)
+        self.feeds = self.intake.feeds
         self.changes_end = 0  # all committed changes so far stand before this offset
 
         self._shared, self._settings, self._home = shared, shared.settings, home
@@ -92,7 +91,7 @@ class Ownership:
     ) -> "Ownership":
         """Step 2."""
         committed = await shared.group.committed(inputs)
-        restored = await recover(shared.settings, transactions, home, committed)
+        restored = await recover(shared, transactions, home, committed)
         ownership = cls(shared, home, transactions, restored, wake)
         ownership._mirrored = committed
         _, ownership.changes_end = await ownership._changes.bounds()
@@ -116,9 +115,9 @@ class Ownership:
 
     async def step(self) -> bool:
         """Commit what is waiting, then a few snapshots if due. False if there was neither."""
-        for feed in self.feeds.values():
-            feed.request()
-        has_input = not self.log.mid_graph and bool(self._waiting())
+        self.intake.request()
+        self.intake.review_memory()
+        has_input = not self.log.mid_graph and bool(self.intake.waiting())
         if has_input:
             await self._process()
             self._has_processed = True
@@ -169,9 +168,8 @@ class Ownership:
 
     async def _process(self) -> None:
         """Steps 3 and 4. After an error `_uncommitted` stays held, so no query sees the graphs."""
-        async with self._shared.processor:
-            await self._uncommitted.acquire()
-            await self._run_engine()
+        await self._uncommitted.acquire()
+        await self.intake.run(self._transactions.withdraw)
         await self._linger()
         output = self.engine.take()
         started = time.perf_counter()
@@ -190,15 +188,13 @@ class Ownership:
             await self._transactions.open_for(self._state.id, self._changes.id)
             await asyncio.sleep(_FETCH_GAP_SECONDS)
             self._wake.clear()
-            for feed in self.feeds.values():
-                feed.request()
-            if self._may_linger() and not self._waiting():
+            self.intake.request()
+            if self._may_linger() and not self.intake.waiting():
                 with contextlib.suppress(TimeoutError):
                     async with asyncio.timeout(self._until_mirror()):
                         await self._wake.wait()
-            if self._waiting():
-                async with self._shared.processor:
-                    await self._run_engine()
+            if self.intake.waiting():
+                await self.intake.run(self._transactions.withdraw)
 
     def _may_linger(self) -> bool:
         is_awaited = self.engine.has_answers() or self._queries or self.log.in_round
@@ -206,21 +202,6 @@ class Ownership:
 
     def _until_mirror(self) -> float:
         return self._mirrored_at + _MIRROR_SECONDS - time.monotonic()
-
-    async def _run_engine(self) -> None:
-        deadline = time.monotonic() + _TRANSACTION_SECONDS
-        while waiting := self._waiting():
-            for feed, fetch in waiting:
-                forwarded = feed.partition is self._routed
-                self.engine.run(fetch, forwarded, time.monotonic() + _SLICE_SECONDS)
-                feed.advance()
-                feed.request(only_backlog=True)
-            if time.monotonic() > deadline:
-                break
-            await asyncio.sleep(0)
-
-    def _waiting(self) -> list[tuple[Feed, Fetch]]:
-        return [(feed, fetch) for feed in self.feeds.values() if (fetch := feed.current())]
 
     async def _commit(self, output: Output) -> None:
         for source, feed in self.feeds.items():

@@ -76,7 +76,8 @@ class Lanes:
         for home, lane in sorted(self.by_home.items()):
             if ownership := lane.ownership:
                 lags = {source: feed.lag for source, feed in ownership.feeds.items()}
-                yield HomeGauges(home, ownership.engine.graphs, ownership.log.size, lags)
+                graphs, is_held = ownership.engine.graphs, ownership.intake.is_held
+                yield HomeGauges(home, graphs, ownership.log.size, lags, is_held)
 
     async def stop(self) -> None:
         self.owners, self._stopping = {}, True
@@ -94,9 +95,8 @@ class Lanes:
         """A working lane may finish its transaction. Fencing keeps that safe, however late."""
         lane.stop()
         if task := self._tasks.get(lane):
-            asyncio.get_running_loop().call_later(
-                _STOP_SECONDS if lane.ownership else 0, task.cancel
-            )
+            is_near_end = lane.ownership and not lane.ownership.intake.is_long
+            asyncio.get_running_loop().call_later(_STOP_SECONDS if is_near_end else 0, task.cancel)
 
     def _ended(self, lane: Lane) -> None:
         task = self._tasks.pop(lane)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from prometheus_client import (
     CollectorRegistry,
     Counter,
+    Gauge,
     Info,
     Metric,
     ProcessCollector,
@@ -39,6 +40,7 @@ class HomeGauges(NamedTuple):
     graphs: GraphStore
     state_bytes: int
     lags: Mapping[tuple[str, int], int]  # by topic and partition
+    is_held: bool  # for want of memory
 
 
 class BulkHistogram(Collector):
@@ -112,7 +114,11 @@ class Metrics:
         zeros = {(op, outcome): 0 for op in ("insert", "delete") for outcome in OUTCOMES}
         self._count_updates(settings.algorithm, Totals(zeros, 0, 0, {}, []))
 
-    def watch(self, homes: Callable[[], Iterable[HomeGauges]], ready: Callable[[], bool]) -> None:
+    def watch(
+        self, homes: Callable[[], Iterable[HomeGauges]], ready: Callable[[], bool], memory: int
+    ) -> None:
+        meaning = "What the worker may use, or 0."
+        Gauge("coloring_memory_limit_bytes", meaning, registry=self.registry).set(memory)
         self.registry.register(_Gauges(homes, ready, self._max_graph_series))
 
     def count_commit(self, output: Output, seconds: float) -> None:
@@ -162,6 +168,8 @@ class _Gauges(Collector):
         graphs = {stored.id: stored.graph for home in homes for stored in home.graphs}
         yield _gauge("ready", "1 when in the group with every lane recovered.", self._ready())
         yield from self._of_homes(homes)
+        held = sum(home.is_held for home in homes)
+        yield _gauge("held_partitions", "Homes whose input waits for memory.", held)
         yield _gauge("graphs", "Graphs held.", len(graphs))
         yield _gauge("vertices", "Vertices held.", sum(g.num_vertices for g in graphs.values()))
         yield _gauge("edges", "Edges held.", sum(g.num_edges for g in graphs.values()))

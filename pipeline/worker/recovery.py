@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import logging
 from collections.abc import Mapping
+from functools import partial
 
 from aiokafka import AIOKafkaClient, TopicPartition, errors
 
@@ -14,6 +15,8 @@ from pipeline.kafka.transactions import Transactions
 from pipeline.settings import Settings
 from pipeline.state.format import Damaged, decode_frame
 from pipeline.state.restorer import Restorer
+from pipeline.worker.shared import Shared
+from pipeline.worker.slices import Slices
 
 log = logging.getLogger(__name__)
 
@@ -36,16 +39,16 @@ async def count_homes(client: AIOKafkaClient, topic: str, partitions: int) -> in
 
 
 async def recover(
-    settings: Settings,
+    shared: Shared,
     transactions: Transactions,
     home: int,
     committed: Mapping[TopicPartition, int],
 ) -> Restorer:
     """The home's graphs and progress. `committed` has the group's offsets, as a second witness."""
-    state = transactions.partition("state", home)
+    settings, state = shared.settings, transactions.partition("state", home)
     start, end = await state.bounds()
     transactions.expect_end(state.id, end)
-    restored = await _read(state, start, end)
+    restored = await _read(shared, state, start, end)
     if restored.next_serial == 0:
         # A lane's first transaction holds only state, so changes cannot be older than all of it.
         _, changes_end = await transactions.partition("changes", home).bounds()
@@ -115,7 +118,7 @@ def _check_not_behind(
             progress.edges[number] = offset
 
 
-async def _read(state: Partition, offset: int, end: int) -> Restorer:
+async def _read(shared: Shared, state: Partition, offset: int, end: int) -> Restorer:
     restorer = Restorer()
     while offset < end:
         try:
@@ -125,8 +128,17 @@ async def _read(state: Partition, offset: int, end: int) -> Restorer:
             offset = corrupt.next_offset
             continue
         for record in fetch.values():
-            restorer.read(*record)
+            await Slices(partial(restorer.read, *record)).finish(shared.turns)
             await asyncio.sleep(0)
+            await _wait_for_memory(shared, state)
         offset = fetch.end
     restorer.finish()
     return restorer
+
+
+async def _wait_for_memory(shared: Shared, state: Partition) -> None:
+    """Better that this home waits for another worker than that all of this one's do."""
+    if not shared.memory.fits(0):
+        log.error("the recovery from %s waits, since %s: add workers", state, shared.memory)
+    while not shared.memory.fits(0):
+        await asyncio.sleep(1)

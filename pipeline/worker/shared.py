@@ -11,6 +11,8 @@ from pipeline.engine.output import Output
 from pipeline.kafka.fetch import Fetch
 from pipeline.kafka.topics import Layout
 from pipeline.settings import Settings
+from pipeline.web.turns import Turns
+from pipeline.worker.memory import Memory
 from pipeline.worker.metrics import Metrics
 
 
@@ -31,6 +33,8 @@ class Shared:
     homes: int
     group: Group
     metrics: Metrics
+    memory: Memory
+    turns: Turns = field(default_factory=Turns)
     # Each is called with a home and its output, right after the commit.
     listeners: list[Callable[[int, Output], None]] = field(default_factory=list)
     # Lanes compute in turns, so that one lane's commit overlaps the next one's work.

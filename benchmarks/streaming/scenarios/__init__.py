@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from benchmarks.streaming.bench import Bench, Trials
-from benchmarks.streaming.scenarios import footprint, large_graph, latency, throughput
+from benchmarks.streaming.scenarios import footprint, large_graph, latency, stress, throughput
 
 
 class Scenario(NamedTuple):
@@ -45,6 +45,7 @@ SCENARIOS = {
     "large-graph": Scenario(
         "One graph of {large_edges:,} edges", large_graph.large_graph, rounds=1
     ),
+    "stress": Scenario("Costly records and readers, in 1 GiB", stress.stress, rounds=1),
     "streams-settings": Scenario(
         "Kafka Streams on single edges, with one setting changed",
         throughput.streams_settings,

@@ -2,6 +2,7 @@
 
 import json
 import struct
+import tracemalloc
 
 import pytest
 from crc32c import crc32c
@@ -76,3 +77,26 @@ def test_a_header_whose_name_is_not_utf8_does_no_harm():
         for offset, text in enumerate("ab")
     ]
     assert output.timestamps() == {1_000_000: 1, 999_999: 1}
+
+
+@pytest.mark.parametrize("codec", range(1, 5))
+def test_records_of_any_size_come_whole_out_of_a_compressed_batch(codec):
+    values = [b"%d" % n * size for n, size in enumerate([1, 2**18 - 30, 0, 7, 2**20, *range(900)])]
+    assert [value for _, value in Fetch("t", 0, 0, build(0, values, codec), []).values()] == values
+
+
+@pytest.mark.parametrize("codec", [1, 3, 4])
+def test_a_compressed_batch_is_never_unpacked_whole(codec):
+    legal = b'{"op":"add_vertex","vertex":1}'.ljust(100_000)
+    headers = [("traceparent", b"00-1")]
+    batch = build(0, [*[legal] * 200, b"x" * 20_000_000, b"last"], codec, headers=headers)
+    engine = Engine(Settings(max_event_bytes=100_000))
+    tracemalloc.start()
+    engine.run(Fetch("t", 0, 0, batch, []), False, float("inf"))
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 5_000_000
+    (key, large, trace), (_, last, _) = sent(engine.take().rejects)
+    assert (key, trace, json.loads(last)["record"]) == (b"key", headers, "last")
+    assert json.loads(large)["record"] == "x" * 1024 + "…"
+    assert "over max_event_bytes" in json.loads(large)["message"]

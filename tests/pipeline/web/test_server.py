@@ -13,10 +13,12 @@ import pytest
 from pipeline.engine.engine import Engine
 from pipeline.errors import SettingsError, Unavailable
 from pipeline.settings import Settings
-from pipeline.web import event_streams, graphs, replies
+from pipeline.web import connections, event_streams, graphs, replies, server
 from pipeline.web.access import Access
 from pipeline.web.address import own_url
 from pipeline.web.server import Server
+from pipeline.web.turns import Turns
+from pipeline.worker.memory import Memory
 from pipeline.worker.metrics import Metrics
 from tests.support.driver import batch, insert
 from tests.support.ports import free_port
@@ -31,7 +33,8 @@ class OneLane:
 
     def __init__(self, settings, url, loop):
         self.url, self.owners, self.by_home = url, {0: url}, {0: self}
-        self.shared = SimpleNamespace(homes=1, metrics=Metrics(settings), listeners=[])
+        parts = {"metrics": Metrics(settings), "memory": Memory(settings.max_memory)}
+        self.shared = SimpleNamespace(homes=1, listeners=[], turns=Turns(), **parts)
         self.ownership = SimpleNamespace(engine=Engine(settings), changes_end=0)
         self.run = lambda work: asyncio.run_coroutine_threadsafe(work, loop).result(30)
 
@@ -59,15 +62,15 @@ class OneLane:
 @contextmanager
 def serving(**overrides):
     settings = Settings(**{"http_port": 0, **overrides})
-    server, loop = Server(settings), asyncio.new_event_loop()
+    web, loop = Server(settings), asyncio.new_event_loop()
     thread = threading.Thread(target=loop.run_forever)
     thread.start()
-    lane = OneLane(settings, server.url, loop)
+    lane = OneLane(settings, web.url, loop)
     try:
-        lane.run(server.start(lane))
+        lane.run(web.start(lane))
         yield lane
     finally:
-        lane.run(server.stop())
+        lane.run(web.stop())
         loop.call_soon_threadsafe(loop.stop)
         thread.join()
         loop.close()
@@ -144,6 +147,44 @@ def test_one_large_commit_does_not_drop_a_reader(lane, monkeypatch):
         lane.commit(insert("a", "b"), insert("a", "c"))
         events = server_sent_events(response)
         assert [next(events)[1]["seq"] for _ in range(2)] == [1, 2]
+
+
+def test_all_streams_share_one_buffer_under_one_cap(lane, monkeypatch):
+    monkeypatch.setattr(event_streams, "MAX_BUFFER_BYTES", 2**20)
+    with opened(lane.url, "/graphs/g/changes") as response:
+        lane.commit(*(long_vertices(number * 4000) for number in range(24)))
+        lane.commit(insert("a", "b", graph="another"))
+        *records, last = server_sent_events(response)
+    assert last == ("end", {"reason": "slow"})
+    assert [record["seq"] for _, record in records] == list(range(1, len(records) + 1))
+
+
+def test_readers_of_an_unchanged_graph_share_its_copy(lane):
+    lane.commit(insert("a", "b"))
+    stored = lane.ownership.engine.graphs.get("g")
+    first = stored.view(False, True)
+    assert stored.view(False, True) is first
+    lane.commit(insert("a", "c"))
+    assert [len(list(view.edges())) for view in (first, stored.view(False, True))] == [1, 2]
+
+
+def test_a_copy_that_would_not_fit_is_refused(monkeypatch):
+    monkeypatch.setattr(graphs, "_LARGE", 1)
+    with serving(max_memory=1) as lane:
+        lane.commit(insert("a", "b"))
+        assert fetch(lane.url, "/graphs/g/edges").status == 503
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "value"), [(connections, "_MAX_IDLE", 2), (server, "IDLE_SECONDS", 0.2)]
+)
+def test_silent_connections_are_closed(monkeypatch, module, name, value):
+    monkeypatch.setattr(module, name, value)
+    with serving() as lane, ExitStack() as stack:
+        address = "127.0.0.1", int(lane.url.rpartition(":")[2])
+        silent = [stack.enter_context(socket.create_connection(address, 10)) for _ in range(2)]
+        assert fetch(lane.url, "/healthz").status == 200
+        assert silent[0].recv(1) == b""
 
 
 def test_streams_are_capped_and_a_reader_that_leaves_frees_its_place(lane, monkeypatch):

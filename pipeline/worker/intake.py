@@ -1,0 +1,114 @@
+"""Runs a lane's waiting records through its engine, and shares the worker while it does."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable, Callable
+from functools import partial
+
+from aiokafka import TopicPartition
+
+from pipeline.engine.engine import Engine
+from pipeline.kafka.fetch import Fetch
+from pipeline.worker.feed import Feed
+from pipeline.worker.shared import Shared
+from pipeline.worker.slices import Slices
+
+log = logging.getLogger(__name__)
+
+_SLICE_SECONDS = 0.003  # of engine time, before the event loop gets a turn
+_TRANSACTION_SECONDS = 0.1  # of engine time, before a commit
+_SLOW_SECONDS = 1  # after which a record is logged, and again each time that has doubled
+_SLACK = 10_000  # vertices and edges that a lane may gain once memory is tight
+
+
+class Intake:
+    """`is_long` while one record goes on in slices."""
+
+    def __init__(self, shared: Shared, engine: Engine) -> None:
+        self.feeds: dict[TopicPartition, Feed] = {}
+        self.is_long = False
+        self._shared, self._engine = shared, engine
+        self._roomy_weight = engine.graphs.weight  # when memory was last not tight
+        self._held: dict[Feed, int] = {}  # with the room that their next record did not fit in
+
+    @property
+    def is_held(self) -> bool:
+        return bool(self._held)
+
+    def request(self) -> None:
+        for feed in self.feeds.values():
+            feed.request()
+
+    def review_memory(self) -> None:
+        """Between transactions, when the graphs' weight is known."""
+        engine = self._engine
+        engine.is_tight = self._shared.memory.is_tight
+        if not engine.is_tight:
+            self._roomy_weight = engine.graphs.weight
+        engine.room = self._roomy_weight + _SLACK - engine.graphs.weight
+
+    def waiting(self) -> list[tuple[Feed, Fetch]]:
+        fetched = [(feed, fetch) for feed in self.feeds.values() if (fetch := feed.current())]
+        return [(feed, fetch) for feed, fetch in fetched if not self._stays_held(feed)]
+
+    async def run(self, before_long: Callable[[], Awaitable[None]]) -> None:
+        """As much as is good for one transaction."""
+        async with self._shared.processor:
+            long = await self._run_short_records()
+        if long:
+            feed, slices = long
+            self.is_long, warnings = True, asyncio.create_task(self._warn_of_slow_record())
+            try:
+                await before_long()
+                self._advance(feed, await slices.finish(self._shared.turns))
+            finally:
+                self.is_long = False
+                warnings.cancel()
+                slices.close()
+
+    async def _run_short_records(self) -> tuple[Feed, Slices[bool]] | None:
+        """Returns the feed whose record turned out to be long, and the rest of that work."""
+        deadline = time.monotonic() + _TRANSACTION_SECONDS
+        while waiting := self.waiting():
+            for feed, fetch in waiting:
+                forwarded = fetch.topic == self._shared.settings.topic("routed")
+                until = time.monotonic() + _SLICE_SECONDS
+                slices = Slices(partial(self._engine.run, fetch, forwarded, until))
+                if not slices.is_done:
+                    return feed, slices
+                self._advance(feed, slices.result)
+            if time.monotonic() > deadline or self._engine.is_full():
+                break
+            await asyncio.sleep(0)
+        return None
+
+    def _advance(self, feed: Feed, had_room: bool) -> None:
+        feed.advance()
+        feed.request(only_backlog=True)
+        if had_room and self._held.pop(feed, None) is not None:
+            log.info("%s goes on", feed.partition)
+        elif not had_room:
+            if feed not in self._held:
+                log.warning(
+                    "%s waits at offset %d, which would make its graphs grow, since %s: "
+                    "give the worker more memory, or add workers",
+                    *(feed.partition, feed.position, self._shared.memory),
+                )
+            self._held[feed] = self._engine.room
+
+    def _stays_held(self, feed: Feed) -> bool:
+        return (
+            self._engine.is_tight and feed in self._held and self._engine.room <= self._held[feed]
+        )
+
+    async def _warn_of_slow_record(self) -> None:
+        seconds, topic = 0, self._shared.settings.topic("edges")
+        while True:
+            await asyncio.sleep(seconds or _SLOW_SECONDS)
+            seconds += seconds or _SLOW_SECONDS
+            if record := self._engine.in_hand():
+                log.warning(
+                    "the record at topic %s partition %d offset %d, of graph %r, has run for %d s",
+                    *(topic, *record, seconds),
+                )

@@ -1,0 +1,60 @@
+"""Cuts long work into slices, between which the event loop runs.
+
+The work is ordinary code that calls `breathe` now and then. It runs in a greenlet, which costs
+nothing while the work is short. A thread would contend for the GIL on every record.
+"""
+
+import time
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from greenlet import getcurrent, greenlet
+
+from coloring.native import machine
+from pipeline.web.turns import SLICE_SECONDS, Turns
+
+Result = TypeVar("Result")
+
+_FIRST_SLICE_SECONDS = 0.02
+
+
+class _Task(greenlet):
+    until = 0.0
+
+
+class Slices(Generic[Result]):
+    """Runs the first slice at once. Unless it `is_done` then, await `finish`, or else `close`."""
+
+    def __init__(self, work: Callable[[], Result]) -> None:
+        self._task = _Task(work)
+        self.result: Result = self._run(_FIRST_SLICE_SECONDS)
+
+    @property
+    def is_done(self) -> bool:
+        return self._task.dead
+
+    async def finish(self, turns: Turns) -> Result:
+        try:
+            while not self.is_done:
+                await turns.take()
+                self.result = self._run(SLICE_SECONDS)
+        finally:
+            self.close()
+        return self.result
+
+    def close(self) -> None:
+        """What the work was changing is then fit only to be thrown away."""
+        self._task.throw()
+
+    def _run(self, seconds: float) -> Result:
+        self._task.until = time.monotonic() + seconds
+        return self._task.switch()
+
+
+def _end_slice_if_due() -> None:
+    task = getcurrent()
+    if isinstance(task, _Task) and task.parent is not None and time.monotonic() > task.until:
+        task.parent.switch()
+
+
+machine.at_breath.append(_end_slice_if_due)
