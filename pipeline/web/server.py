@@ -31,6 +31,7 @@ from pipeline.web.stats import Figures
 GraphHandler = Callable[[web.Request, Lane, str], Awaitable[web.StreamResponse]]
 
 _URL_BYTES_A_CHARACTER = 12  # four bytes of UTF-8, each as %XX
+_BACKLOG = 4096  # a connection that finds it full tries again only after a second
 _GUARDED = {route.name for route in ROUTES if route.is_guarded}
 
 # aiohttp logs each request that is not HTTP with a traceback, and with its bytes, token and all.
@@ -74,7 +75,8 @@ class Server:
         await self._runner.setup()
         assert self._runner.server is not None
         accept = partial(connections.accept, self._runner.server)
-        self._listener = await asyncio.get_running_loop().create_server(accept, sock=self._socket)
+        listen = asyncio.get_running_loop().create_server
+        self._listener = await listen(accept, sock=self._socket, backlog=_BACKLOG)
 
     async def stop(self) -> None:
         self._listener.close()

@@ -4,6 +4,7 @@ The work is ordinary code that calls `breathe` now and then. It runs in a greenl
 nothing while the work is short. A thread would contend for the GIL on every record.
 """
 
+import asyncio
 import time
 from collections.abc import Callable
 from typing import Generic, TypeVar
@@ -36,6 +37,8 @@ class Slices(Generic[Result]):
     async def finish(self, turns: Turns) -> Result:
         try:
             while not self.is_done:
+                # An overrun is paid back, or each of a commit's requests would wait for one.
+                await asyncio.sleep(max(0, time.monotonic() - self._task.until - SLICE_SECONDS))
                 await turns.take()
                 self.result = self._run(SLICE_SECONDS)
         finally:
