@@ -22,7 +22,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from coloring import ALGORITHMS, Graph
+from coloring import Graph
 from pipeline.files import GraphFile
 from pipeline.workloads import adversary, random_graph, worst_case
 
@@ -38,6 +38,7 @@ BOUNDS: dict[str, tuple[str, Callable[[int], float]]] = {
     "bipartite-log": ("inverse Ackermann", lambda n: 1),
     "bipartite-implicit": ("inverse Ackermann", lambda n: 1),
 }
+ALGORITHMS = tuple(BOUNDS)  # the paper's
 MOST_GROWTH = 4  # for ten times the vertices
 FEWEST_TIMED_VERTICES = 100_000  # smaller graphs are timed several at a go
 SEARCH_ROUNDS = 1000

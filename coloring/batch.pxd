@@ -1,6 +1,6 @@
 cimport cython
 
-from coloring.editor cimport Editor
+from coloring.editor cimport DELETE, Editor
 from coloring.look_ahead cimport DISTANCE, Edge, look_ahead
 from coloring.native.id_index cimport Span
 from coloring.native.machine cimport Done, prefetch_item
@@ -19,7 +19,7 @@ cdef class Batch:
     cdef void _run_list(self, list updates)
     cdef inline Done _look_ahead(self, list updates, Py_ssize_t index) except -1
     cdef inline Done _run_entry(self, object update) except -1
-    @cython.locals(fields=tuple, op=int, size=Py_ssize_t)
+    @cython.locals(fields=tuple, op=int)
     cdef inline void _perform(self, object update)
     cdef void _malformed(self, object update, str message)
 

@@ -12,10 +12,11 @@ from coloring.editor import Editor
 from coloring.errors import ColoringError
 from coloring.native.id_index import Span
 from coloring.native.machine import breathe
-from coloring.ops import CODES, NAMES, UPDATES
+from coloring.ops import CODES, NAMES, UPDATES, split_entry
 from coloring.results import BatchResult, Rejected
 
 if not cython.compiled:
+    from coloring.editor import DELETE
     from coloring.look_ahead import DISTANCE, Edge, look_ahead
     from coloring.native.machine import prefetch_item
 
@@ -23,7 +24,6 @@ PAGE = 4096
 RING = cython.declare(cython.const[cython.Py_ssize_t], 16)  # a power of two, above DISTANCE
 # A smaller graph lies in the processor's cache anyway.
 LOOK_AHEAD_FROM = cython.declare(cython.const[cython.int], 2048)
-_SIZES = cython.declare(list, [1 + len(operands) for operands in UPDATES.values()])
 _CODES = cython.declare(dict, CODES)
 
 
@@ -98,19 +98,23 @@ class Batch:
         if op < 0:
             self._malformed(update, f"an update starts with one of {', '.join(UPDATES)}")
             return
-        size = _SIZES[op]
-        if len(fields) != size:
-            operands = ", ".join([operand.name for operand in UPDATES[NAMES[op]]])
-            self._malformed(update, f"expected ({NAMES[op]!r}, {operands})")
+        first = second = weight = None
+        if op <= DELETE and len(fields) == 3:
+            first, second = fields[1], fields[2]
+        elif (values := split_entry(NAMES[op], fields[1:])) is not None:
+            first, second, weight = [*values, None, None, None][:3]
+        else:
+            form = ", ".join([repr(NAMES[op]), *[operand.name for operand in UPDATES[NAMES[op]]]])
+            self._malformed(update, f"expected ({form})")
             return
         try:
-            self.editor.perform(op, fields[1], fields[size - 1])
+            self.editor.perform(op, first, second, weight)
         except ColoringError as error:
             self.rejected.append(
                 Rejected(self.index, update, error.reason, str(error), error.cycle)
             )
         except TypeError as error:
-            if _is_hashable(fields):
+            if _is_hashable(fields[:2] if NAMES[op] in ("allow", "configure") else fields):
                 raise
             self._malformed(update, f"a vertex must be hashable: {error}")
 

@@ -12,6 +12,7 @@ cdef class ChangeLog:
     cdef void note(self, int v, int previous, int color)
     @cython.locals(index=int)
     cdef void note_added(self, int v, object vertex)
+    cdef void take_back(self, int v, object vertex)
     cdef void note_removed(self, int v, object vertex, int previous)
     cdef tuple take(self, list vertices)
     cdef void _prefetch(self, list vertices) noexcept

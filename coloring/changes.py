@@ -48,6 +48,15 @@ class ChangeLog:
             self.entry_of.data[v] = index + 1
         self.note(v, 0, 1)
 
+    def take_back(self, v: int, vertex: object) -> None:
+        """Undo the last `note_added` that is not undone yet."""
+        at = ENTRY * (self.entry_of.data[v] - 1)
+        if at == self.entries.size - ENTRY and self.entries.data[at + PREVIOUS] == 0:
+            self.entries.set_size(at)
+            self.entry_of.data[v] = 0
+        else:
+            self.note_removed(v, vertex, 1)
+
     def note_removed(self, v: int, vertex: object, previous: int) -> None:
         """Comparing `vertex` may raise, so call this before the graph changes."""
         if self.removed is None:

@@ -11,12 +11,15 @@ from typing import Any
 import cython
 
 from coloring.algorithms import BY_NAME
-from coloring.algorithms.base import Algorithm
+from coloring.algorithms.fewest_clashes import FewestClashes
+from coloring.algorithms.smallest_free import SmallestFree
+from coloring.attempt import Attempt
+from coloring.constraint_editor import ConstraintEditor
 from coloring.errors import ColoringError, Refusal, shorten
-from coloring.graph_state import GraphState
-from coloring.native.id_index import MAX_IDS, IdIndex
-from coloring.ops import CODES, NAMES, UNKNOWN, UPDATES, Operand
-from coloring.options import MAX_INT, whole_number
+from coloring.native.id_index import MAX_IDS, UNUSED, IdIndex
+from coloring.ops import CODES, NAMES, UNKNOWN, UPDATES, Operand, split_entry
+from coloring.options import CLIQUE_EFFORT, MAX_INT
+from coloring.recorder import Recorder
 from coloring.results import Change
 from coloring.storage.journal import Effects, Journal
 from coloring.storage.replay import Replay
@@ -25,10 +28,11 @@ from coloring.view import View
 
 if not cython.compiled:
     from coloring.changes import ChangeLog
+    from coloring.constraint_editor import argument
     from coloring.look_ahead import COLD_DISTANCE, Edge, look_ahead
     from coloring.storage.journal import LINK, PIN, REMOVE, UNLINK, UNPIN
 
-__all__ = ["BY_NAME", "CODES", "MAX_INT", "NAMES", "UNKNOWN", "UPDATES", "Operand"]
+__all__ = ["BY_NAME", "CODES", "MAX_INT", "NAMES", "UNKNOWN", "UPDATES", "Operand", "split_entry"]
 __all__ += ["COLD_DISTANCE", "ChangeLog", "Edge", "Editor", "editor_of", "look_ahead"]
 
 INSERT, DELETE = CODES["insert"], CODES["delete"]
@@ -39,16 +43,18 @@ def editor_of(graph: Any) -> Editor:
     return graph._editor
 
 
-class Editor(GraphState):
+class Editor(ConstraintEditor):
     """The updates of one graph, with a method for each op of `ops.UPDATES`.
 
-    The two on edges take their ends' numbers.
-    Each update makes all its checks before it changes anything, and tells whether it did.
+    The two on edges take their ends' numbers. An update that is refused changes nothing, and any
+    other tells whether it did.
     """
 
-    def __init__(self, algorithm: Algorithm) -> None:
-        GraphState.__init__(self, algorithm)
-        self._max_vertices, self._max_edges, self._max_compact_budget = MAX_IDS, 1 << 60, MAX_INT
+    def __init__(self, name: str, options: dict[str, Any]) -> None:
+        recorder = Recorder(options.get("emit_changes", True))
+        ConstraintEditor.__init__(self, name, BY_NAME[name](recorder))
+        self.set_options(options)
+        self._max_edges, self._max_compact_budget = 1 << 60, MAX_INT
 
     # How a worker sets a graph up.
 
@@ -59,7 +65,7 @@ class Editor(GraphState):
 
     def set_limits(self, vertices: int, edges: int, budget: int, compact_budget: int) -> None:
         """Refuse updates that would pass the sizes, and cap the budgets. A replay heeds none."""
-        self._max_vertices, self._max_edges = min(vertices, MAX_IDS), edges
+        self.max_vertices, self._max_edges = min(vertices, MAX_IDS), edges
         self.algorithm.max_budget, self._max_compact_budget = budget, compact_budget
 
     def share_changes(self, changes: ChangeLog) -> None:
@@ -84,8 +90,42 @@ class Editor(GraphState):
         return None if self.recorder.journal is None else self.recorder.journal.take()
 
     def size(self) -> int:
-        """Vertices and edges together."""
-        return self.vertices.count + self.adjacency.num_arcs // 2
+        """Vertices, edges, memberships and lists together."""
+        lists = 0 if self.algorithm.constraints is None else len(self.algorithm.constraints.lists)
+        return self.vertices.count + self.adjacency.num_arcs // 2 + self.num_memberships() + lists
+
+    def format(self) -> int:
+        """The oldest format of effects that holds the graph, and those that wait to be taken."""
+        is_configured = self.recorder.journal is not None and self.recorder.journal.has_options
+        return 2 if is_configured or self.algorithm.constraints is not None else 1
+
+    def clash_totals(self) -> tuple[int, int]:
+        """How many edges clash, and their weight."""
+        if self.algorithm.is_proper:
+            return 0, 0
+        algorithm = cython.cast(FewestClashes, self.algorithm)
+        return algorithm.num_clashes, algorithm.clash_weight
+
+    def clique(self, effort: int) -> list[Any]:
+        """One that is found in about so many steps, beside O(n + memberships)."""
+        was_busy, self.busy = self.busy, True  # the search lets other threads run
+        try:
+            clique = [self.vertices.ids[v] for v in self.algorithm.lower_bound(effort).to_list()]
+        finally:
+            self.busy = was_busy
+        return clique or [id for id in self.vertices.ids if id is not UNUSED][:1]
+
+    def fewest_colors(self, effort: int = CLIQUE_EFFORT) -> int:
+        """A lower bound from a clique, and from the capacity if there is one."""
+        if isinstance(self.algorithm, SmallestFree) and self.vertices.count:
+            return cython.cast(SmallestFree, self.algorithm).fewest_colors(effort)
+        return len(self.clique(effort))
+
+    def num_groups(self) -> int:
+        return 0 if self.groups is None else len(self.groups.numbers)
+
+    def is_pinned(self, vertex: object) -> bool:
+        return self.algorithm.is_pinned(self.vertices.find(vertex))
 
     def view(self, colors: bool, edges: bool) -> View:
         return View(self, colors, edges)
@@ -109,11 +149,11 @@ class Editor(GraphState):
 
     # Updates.
 
-    def update(self, op: int, first: object, second: object) -> tuple[Change, ...]:
+    def update(self, op: int, first: object, second: object, weight: object) -> tuple[Change, ...]:
         """One whole call: an update and its changes."""
         self.enter()
         try:
-            self.perform(op, first, second)
+            self.perform(op, first, second, weight)
             return self.take_changes()
         except MemoryError:
             self.damage = MemoryError
@@ -121,27 +161,39 @@ class Editor(GraphState):
         finally:
             self.busy = False
 
-    def perform(self, op: int, first: object, second: object) -> bool:
+    def perform(self, op: int, first: object, second: object, weight: object) -> bool:
         if op > DELETE:
             name = NAMES[op]
             return getattr(self, name)(*(first, second)[: len(UPDATES[name])])
         a, b = self.vertices.find(first), self.vertices.find(second)
         if op == DELETE:
             return self.delete(a, b)
+        if self.algorithm.constraints is not None:
+            return self._insert_constrained(first, second, a, b, weight)
         return self.insert(a, b) if a >= 0 and b >= 0 else self._attach(first, second, a, b)
+
+    def _insert_constrained(self, u: object, v: object, a: int, b: int, weight: object) -> bool:
+        """Here an edge may be refused even if its ends are new."""
+        is_weighed, is_new = not self.algorithm.is_proper, False
+        given = argument("weight", weight, 1) if is_weighed and weight is not None else 1
+        with Attempt(self, ""):
+            is_new = self.insert(a, b) if a >= 0 and b >= 0 else self._attach(u, v, a, b)
+        if not is_weighed:
+            return is_new
+        return self.weigh(self.vertices.find(u), self.vertices.find(v), given, is_new)
 
     def _attach(self, u: object, v: object, a: int, b: int) -> bool:
         """Insert an edge with one or two new ends, whose numbers are -1."""
         if a == b and (u is v or (hash(u) == hash(v) and u == v)):
             raise _self_loop(u, v)
         self._require_edge_room()
-        self._require_room((a < 0) + (b < 0))
+        self.require_room((a < 0) + (b < 0))
         try:
             self.algorithm.admit(a, b)
         except Refusal as refusal:
-            raise self._explain(refusal, _edge(u, v)) from None
-        a = self._add(u) if a < 0 else a
-        b = self._add(v) if b < 0 else b
+            raise self.explain(refusal, _edge(u, v)) from None
+        a = self.add(u) if a < 0 else a
+        b = self.add(v) if b < 0 else b
         return self.insert(a, b)
 
     def insert(self, a: int, b: int) -> bool:
@@ -154,7 +206,7 @@ class Editor(GraphState):
             self.algorithm.insert(a, b)
         except Refusal as refusal:
             edge = _edge(self.vertices.ids[a], self.vertices.ids[b])
-            raise self._explain(refusal, edge) from None
+            raise self.explain(refusal, edge) from None
         self.note_degrees(a, b)
         if self.recorder.journal is not None:
             self.recorder.journal.write_pair(LINK, a, b)
@@ -173,8 +225,12 @@ class Editor(GraphState):
     def add_vertex(self, vertex: object) -> bool:
         if self.vertices.find(vertex) >= 0:
             return False
-        self._require_room(1)
-        self._add(vertex)
+        self.require_room(1)
+        if self.algorithm.constraints is None:
+            self.add(vertex)
+            return True
+        with Attempt(self, "vertex {}", vertex):
+            self.algorithm.settle(self.add(vertex))
         return True
 
     def remove_vertex(self, vertex: object) -> bool:
@@ -197,30 +253,24 @@ class Editor(GraphState):
         return True
 
     def pin(self, vertex: object, color: object) -> bool:
-        wanted = _argument("a pin's color", color, 1)
+        wanted = argument("a pin's color", color, 1)
         v = self.vertices.find(vertex)
         if v >= 0 and self.algorithm.is_pinned(v) and self.algorithm.color(v) == wanted:
             return False
-        try:
+        with Attempt(self, "pinning {} to color {}", vertex, wanted):
             self.algorithm.admit_pin(wanted)
-            if v < 0:
-                self._require_room(1)
-                v = self._add(vertex)
+            v = self._present(vertex, v)
             self.algorithm.pin(v, wanted)
-        except Refusal as refusal:
-            subject = f"pinning {shorten(str(vertex))} to color {wanted}"
-            raise self._explain(refusal, subject) from None
         self.algorithm.set_pinned(v, True)
         if self.recorder.journal is not None:
             self.recorder.journal.write(PIN, v)
+        if not self.algorithm.is_proper:
+            self.algorithm.after_delete(-1, v)  # its neighbors may move out of the way
         return True
 
     def unpin(self, vertex: object) -> bool:
         v = self.vertices.find(vertex)
-        try:
-            self.algorithm.admit_pin(1)
-        except Refusal as refusal:
-            raise self._explain(refusal, "unpin") from None
+        self.require_general("unpin")
         if v < 0 or not self.algorithm.is_pinned(v):
             return False
         self.algorithm.set_pinned(v, False)
@@ -229,44 +279,20 @@ class Editor(GraphState):
         return True
 
     def compact(self, budget: object) -> bool:
-        moves = _argument("budget", budget, 0)
+        moves = argument("budget", budget, 0)
         try:
             return self.algorithm.compact(min(moves, self._max_compact_budget))
         except Refusal as refusal:
-            raise self._explain(refusal, "compact") from None
+            raise self.explain(refusal, "compact") from None
 
     def _require_edge_room(self) -> None:
         if self.adjacency.num_arcs >= 2 * self._max_edges:
             raise ColoringError("limit", f"the graph is at its limit of {self._max_edges:,} edges")
 
-    def _require_room(self, vertices: int) -> None:
-        if self.vertices.count + vertices > self._max_vertices:
-            message = f"the graph would pass its limit of {self._max_vertices:,} vertices"
-            raise ColoringError("limit", message)
-
     def _require_deletes(self) -> None:
         if not self.algorithm.deletes:
             message = "this algorithm only inserts: to delete, use the algorithm bipartite"
             raise ColoringError("unsupported", message)
-
-    def _add(self, vertex: object) -> int:
-        v = self.vertices.next_number()
-        if self.recorder.changes is not None:
-            self.recorder.changes.note_added(v, vertex)
-        try:
-            self.create(v, vertex)
-        except BaseException as error:
-            self.damage = type(error)
-            raise
-        if self.recorder.journal is not None:
-            self.recorder.journal.add_vertex(v, vertex, 1)
-        return v
-
-    def _explain(self, refusal: Any, subject: str) -> ColoringError:
-        cycle = None
-        if refusal.cycle is not None:
-            cycle = tuple([self.vertices.ids[v] for v in refusal.cycle])
-        return ColoringError(refusal.reason, f"{subject} {refusal.predicate}", cycle)
 
 
 def _edge(u: object, v: object) -> str:
@@ -275,10 +301,3 @@ def _edge(u: object, v: object) -> str:
 
 def _self_loop(u: object, v: object) -> ColoringError:
     return ColoringError("self_loop", f"{_edge(u, v)} is a self-loop, which has no coloring")
-
-
-def _argument(name: str, value: object, least: int) -> int:
-    try:
-        return whole_number(name, value, least)
-    except (TypeError, ValueError) as error:
-        raise ColoringError("malformed", str(error)) from None

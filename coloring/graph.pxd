@@ -8,8 +8,6 @@ from coloring.native.ints cimport Ints
 
 cdef class Graph:
     cdef readonly Editor _editor
-    cdef object _algorithm
-    cdef dict _options
     cdef object __weakref__
 
     @cython.final

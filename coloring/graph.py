@@ -16,8 +16,7 @@ from coloring.errors import ColoringError
 from coloring.native.id_index import UNUSED
 from coloring.native.ints import Ints
 from coloring.ops import CODES
-from coloring.options import DEFAULT_COMPACT_BUDGET, checked_options
-from coloring.recorder import Recorder
+from coloring.options import CLIQUE_EFFORT, DEFAULT_COMPACT_BUDGET, checked_options
 from coloring.results import BatchResult, Change
 
 if not cython.compiled:
@@ -36,7 +35,8 @@ class Graph:
     {'a': 1, 'b': 2, 'c': 3}
 
     `algorithm` is one of `coloring.ALGORITHMS`. All take the option `emit_changes`; `general` and
-    `sparse` also take `lower_on_delete`, `budget` and `max_colors`.
+    `sparse` also take `lower_on_delete`, `budget`, `max_colors`, `capacity` and `distance`, and
+    `fewest-clashes` the second and third.
 
     A vertex is any hashable. Every update returns its net changes, in the order in which it first
     touched the vertices. A refused one raises `ColoringError` and changes nothing. Colors and
@@ -48,51 +48,82 @@ class Graph:
             raise TypeError(f"algorithm must be a name, not {type(algorithm).__name__}")
         if algorithm not in BY_NAME:
             raise ValueError(f"unknown algorithm {algorithm!r}: choose from {', '.join(BY_NAME)}")
-        kind = BY_NAME[algorithm]
-        chosen = checked_options(algorithm, kind.OPTIONS, options)
-        self._algorithm = algorithm
-        self._options = chosen.copy() if chosen else None
-        recorder = Recorder(chosen.pop("emit_changes", True))
-        self._editor = Editor(kind(recorder, **chosen))
+        options = checked_options(algorithm, BY_NAME[algorithm].OPTIONS, options)
+        self._editor = Editor(algorithm, options)
 
-    def insert(self, u: Hashable, v: Hashable) -> tuple[Change, ...]:
-        """Add an edge, and its ends if they are new. A present edge does nothing."""
-        return self._made().update(INSERT, u, v)
+    def insert(self, u: Hashable, v: Hashable, weight: int | None = None) -> tuple[Change, ...]:
+        """Add an edge, and its ends if they are new. A present edge does nothing.
+
+        Only `fewest-clashes` heeds `weight`, which is 1 by default. There, inserting again sets it.
+        """
+        return self._made().update(INSERT, u, v, weight)
 
     def delete(self, u: Hashable, v: Hashable) -> tuple[Change, ...]:
         """Remove an edge, and keep its ends. An absent edge does nothing."""
-        return self._made().update(DELETE, u, v)
+        return self._made().update(DELETE, u, v, None)
 
     def add_vertex(self, vertex: Hashable) -> tuple[Change, ...]:
         """Add a vertex with color 1. A present one does nothing."""
-        return self._made().update(CODES["add_vertex"], vertex, None)
+        return self._perform("add_vertex", vertex)
 
     def remove_vertex(self, vertex: Hashable) -> tuple[Change, ...]:
-        """Remove a vertex with its edges and its pin. An absent one does nothing."""
-        return self._made().update(CODES["remove_vertex"], vertex, None)
+        """Remove a vertex with its edges and constraints. An absent one does nothing."""
+        return self._perform("remove_vertex", vertex)
 
     def pin(self, vertex: Hashable, color: int) -> tuple[Change, ...]:
         """Give a vertex a color that it keeps until `unpin`. Its neighbors move out of the way.
 
         A new vertex is added, and a pinned one gets the new color.
         """
-        return self._made().update(CODES["pin"], vertex, color)
+        return self._perform("pin", vertex, color)
 
     def unpin(self, vertex: Hashable) -> tuple[Change, ...]:
         """Let a vertex be recolored again. It keeps its color for now."""
-        return self._made().update(CODES["unpin"], vertex, None)
+        return self._perform("unpin", vertex)
 
     def compact(self, budget: int = DEFAULT_COMPACT_BUDGET) -> tuple[Change, ...]:
         """Try to retire whole colors within `budget` moves. If none goes, nothing changes."""
-        return self._made().update(CODES["compact"], budget, None)
+        return self._perform("compact", budget)
+
+    def join(self, vertex: Hashable, *groups: Hashable) -> tuple[Change, ...]:
+        """Make a vertex, which may be new, a member of groups. A group's members all differ.
+
+        >>> graph = Graph()
+        >>> graph.apply([("join", exam, "ann") for exam in ("algebra", "botany")]).changes[-1]
+        Change(vertex='botany', color=2, previous=None)
+        """
+        return self._perform("join", vertex, groups)
+
+    def leave(self, vertex: Hashable, *groups: Hashable) -> tuple[Change, ...]:
+        """End those of the memberships that there are. A group goes with its last member."""
+        return self._perform("leave", vertex, groups)
+
+    def remove_group(self, group: Hashable) -> tuple[Change, ...]:
+        """End all its memberships, and keep the vertices."""
+        return self._perform("remove_group", group)
+
+    def allow(self, vertex: Hashable, colors: Iterable[int] | None) -> tuple[Change, ...]:
+        """Keep a vertex, which may be new, to these colors. None lifts that."""
+        return self._perform("allow", vertex, colors)
+
+    def set_size(self, vertex: Hashable, size: int) -> tuple[Change, ...]:
+        """Give a vertex, which may be new, a size other than 1, to count against `capacity`."""
+        return self._perform("set_size", vertex, size)
+
+    def configure(self, **options: Any) -> tuple[Change, ...]:
+        """Change these options and keep the colors. It is refused if they would not hold."""
+        return self._perform("configure", options)
+
+    def renumber(self) -> tuple[Change, ...]:
+        """Make the colors 1 to `num_colors`, as far as pins and lists let whole classes move."""
+        return self._perform("renumber")
 
     def apply(self, updates: Iterable[Any]) -> BatchResult:
         """Run many updates, and return their net `.changes` and the `.rejected` entries.
 
         An update is a tuple or list of a method's name and its arguments: `("insert", u, v)`,
-        `("delete", u, v)`, `("add_vertex", v)`, `("remove_vertex", v)`, `("pin", v, color)`,
-        `("unpin", v)` or `("compact", budget)`. Anything else is rejected as `malformed`. A list of
-        updates is the quickest input.
+        `("join", v, group)`, `("configure", {"budget": 64})` and so on. Anything else is rejected
+        as `malformed`. A list of updates is the quickest input.
 
         If the iterable itself raises, the updates before stay, and the next call lists their
         changes with its own.
@@ -105,7 +136,7 @@ class Graph:
     def insert_edges(self, edges: Any) -> BatchResult:
         """`apply` an insert for each row of an (m, 2) NumPy array, or for each pair of an iterable.
 
-        An array's items become Python's own numbers or strings.
+        A weight may follow a pair. An array's items become Python's own numbers or strings.
 
         >>> Graph().insert_edges([(1, 2), (2, 2)]).rejected[0].index
         1
@@ -135,12 +166,12 @@ class Graph:
 
     @property
     def algorithm(self) -> str:
-        return self._algorithm
+        return self._made().name
 
     @property
     def options(self) -> dict[str, Any]:
         """The options that differ from the defaults."""
-        return dict(self._options or ())
+        return dict(self._made().options or ())
 
     @property
     def num_vertices(self) -> int:
@@ -207,6 +238,33 @@ class Graph:
         numbers.sort()
         return [self._editor.vertices.ids[numbers.data[index]] for index in range(numbers.size)]
 
+    def members(self, group: Hashable) -> list[Any]:
+        """Its vertices, which are none if there is no such group."""
+        return [self._editor.vertices.ids[v] for v in self._whole().members_of(group).to_list()]
+
+    def groups(self, vertex: Hashable) -> list[Any]:
+        """The groups of a vertex, oldest first. KeyError if there is no such vertex."""
+        groups = self._whole().groups_of(self._number(vertex))
+        return self._editor.groups.ids_of(groups) if groups else []
+
+    def lower_bound(self) -> list[Any]:
+        """Vertices that must all differ, so that no proper coloring has fewer colors than them.
+
+        It is the largest clique that a short search finds, and there may be a larger one.
+        """
+        return self._whole().clique(CLIQUE_EFFORT)
+
+    def clashes(self) -> list[tuple[Any, Any, int]]:
+        """Each edge whose ends share a color, as (u, v, weight). Only `fewest-clashes` has any."""
+        return list(self._whole().view(True, True).clashes()) if self.clash_weight else []
+
+    @property
+    def clash_weight(self) -> int:
+        return self._made().clash_totals()[1]
+
+    def _perform(self, op: str, first: object = None, second: object = None) -> tuple[Change, ...]:
+        return self._made().update(CODES[op], first, second, None)
+
     def _made(self) -> Editor:
         if (self._editor if cython.compiled else getattr(self, "_editor", None)) is None:
             raise AttributeError(f"{type(self).__name__}.__init__ must call super().__init__()")
@@ -235,7 +293,7 @@ class Graph:
     def __repr__(self) -> str:
         options = "".join([f", {name}={value}" for name, value in self.options.items()])
         sizes = f"vertices={self.num_vertices} edges={self.num_edges} colors={self.num_colors}"
-        return f"<{type(self).__name__}({self._algorithm!r}{options}) {sizes}>"
+        return f"<{type(self).__name__}({self.algorithm!r}{options}) {sizes}>"
 
     def copy(self) -> Graph:
         """An independent graph that continues exactly as this one would."""
@@ -247,9 +305,9 @@ class Graph:
     def __getstate__(self) -> tuple[Any, ...]:
         pieces = list(self._whole().snapshot(1 << 16))
         recolorings = self.stored_recolorings, self.visible_recolorings
-        own = ("_editor", "_algorithm", "_options")
+        own = ("_editor",)
         of_subclass = {k: v for k, v in getattr(self, "__dict__", {}).items() if k not in own}
-        return self._algorithm, self.options, pieces, recolorings, of_subclass
+        return self.algorithm, self.options, pieces, recolorings, of_subclass
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         algorithm, options, pieces, recolorings, of_subclass = state

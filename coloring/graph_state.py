@@ -1,4 +1,4 @@
-"""What a graph is made of. The editor changes it, and snapshots and views read it."""
+"""What a graph is made of. The editor and a replay change it, and snapshots and views read it."""
 
 from __future__ import annotations
 
@@ -6,23 +6,31 @@ from typing import Any
 
 import cython
 
-from coloring.algorithms.base import Algorithm
-from coloring.native.id_index import IdIndex
+from coloring.algorithms.base import NEEDS_GENERAL, Algorithm
+from coloring.algorithms.constrained import Constrained
+from coloring.algorithms.smallest_free import SmallestFree
+from coloring.errors import ColoringError, Refusal
+from coloring.native.id_index import MAX_IDS, IdIndex
 from coloring.native.ints import Ints
+from coloring.options import MAX_INT
+from coloring.structures.group_ids import GroupIds
 
 
 class GraphState:
-    """The users' vertices, and an algorithm that knows only their numbers."""
+    """The users' vertices and groups, and an algorithm that knows only their numbers."""
 
     @cython.locals(algorithm=Algorithm)
-    def __init__(self, algorithm: Algorithm) -> None:
+    def __init__(self, name: str, algorithm: Algorithm) -> None:
         self.vertices = IdIndex()
-        self.algorithm = algorithm
+        self.groups: Any = None  # their `GroupIds`, once the algorithm is `Constrained`
+        self.name, self.algorithm = name, algorithm
+        self.options: Any = None  # those that differ from the defaults, if any do
         self.adjacency = algorithm.adjacency
         self.recorder = algorithm.recorder
-        self.max_degree = 0
+        self.max_degree, self.max_vertices = 0, MAX_IDS
         self.busy = False
         self.damage: Any = None  # the type of the error that left an update half done
+        self.newcomers: Any = None  # the vertices that an `Attempt` has added
 
     def enter(self) -> None:
         """Start a call. Users' code runs inside some: `__eq__`, a generator, another thread."""
@@ -38,6 +46,84 @@ class GraphState:
         if self.recorder.is_searching:
             raise RuntimeError("the graph is in the middle of another update")
 
+    def constrained(self) -> Constrained:
+        """The algorithm, which turns into one that takes constraints if it can."""
+        if not isinstance(self.algorithm, SmallestFree):
+            raise Refusal("unsupported", NEEDS_GENERAL)
+        if self.algorithm.constraints is None:
+            constrained = Constrained(self.recorder)
+            constrained.take_over(cython.cast(SmallestFree, self.algorithm))
+            self.algorithm = constrained
+            self.recorder.work += self.vertices.count
+        self.groups = self.groups or GroupIds()
+        return cython.cast(Constrained, self.algorithm)
+
+    def set_options(self, options: dict[str, Any]) -> None:
+        """They are checked, but whether the colors hold under them is not."""
+        capacity, distance = options.get("capacity", 0), options.get("distance", 1)
+        if capacity or distance > 1 or self.algorithm.constraints is not None:
+            self.constrained().set_distance(distance)
+            if capacity != self.algorithm.constraints.capacity:
+                self.algorithm.constraints.set_capacity(capacity)
+                self.recorder.work += 32 * self.vertices.count
+        if isinstance(self.algorithm, SmallestFree):
+            algorithm = cython.cast(SmallestFree, self.algorithm)
+            algorithm.lower_on_delete = options.get("lower_on_delete", False)
+            algorithm.budget = options.get("budget", 0)
+            algorithm.max_colors = options.get("max_colors", MAX_INT)
+        self.options = options or None
+
+    def require_room(self, vertices: int) -> None:
+        if self.vertices.count + vertices > self.max_vertices:
+            message = f"the graph would pass its limit of {self.max_vertices:,} vertices"
+            raise ColoringError("limit", message)
+
+    def add(self, vertex: object) -> int:
+        """`create` a vertex, on the record."""
+        v = self.vertices.next_number()
+        if self.recorder.changes is not None:
+            self.recorder.changes.note_added(v, vertex)
+        try:
+            self.create(v, vertex)
+        except BaseException as error:  # hashing the vertex may run the user's code
+            self.damage = type(error)
+            raise
+        if self.recorder.journal is not None:
+            self.recorder.journal.add_vertex(v, vertex, 1)
+        if self.newcomers is not None:
+            self.newcomers.append(v)
+        return v
+
+    def explain(self, refusal: Any, subject: str) -> ColoringError:
+        cycle = None
+        if refusal.cycle is not None:
+            cycle = tuple([self.vertices.ids[v] for v in refusal.cycle])
+        return ColoringError(refusal.reason, f"{subject} {refusal.predicate}", cycle)
+
+    def dismiss(self, group: int, v: int) -> None:
+        """End a membership, and with its last one the group."""
+        self.algorithm.constraints.groups.remove(group, v)
+        self.forget_if_empty(group)
+
+    def forget_if_empty(self, group: int) -> None:
+        if self.algorithm.constraints.groups.size(group) == 0:
+            self.groups.remove(group)
+
+    def groups_of(self, v: int) -> list[int]:
+        """Those of the users."""
+        groups = Ints()
+        if self.algorithm.constraints is not None:
+            self.algorithm.constraints.groups.list_of(v, groups)
+        return [group for group in groups.to_list() if group % 2 == 0]
+
+    def members_of(self, id: object) -> Ints:
+        """In rising order."""
+        members = Ints()
+        if self.groups is not None and (group := self.groups.numbers.get(id)) is not None:
+            self.algorithm.constraints.groups.members.list_neighbors(group, members)
+        members.sort()
+        return members
+
     def create(self, v: int, vertex: object) -> None:
         self.vertices.add(vertex, v)
         self.adjacency.add_vertex(v)
@@ -45,12 +131,14 @@ class GraphState:
         self.recorder.resize_class(1, 1)
 
     def destroy(self, v: int) -> Ints:
-        """Remove a vertex and its edges. Returns its neighbors, in rising order."""
+        """Remove a vertex, its edges and memberships. Returns its neighbors, in rising order."""
         neighbors = Ints()
         self.adjacency.list_neighbors(v, neighbors)
         neighbors.sort()
         for index in range(neighbors.size):
             self.algorithm.unlink(v, neighbors.data[index])
+        for group in self.groups_of(v) if self.groups is not None else ():
+            self.dismiss(group, v)
         self.recorder.resize_class(self.algorithm.color(v), -1)
         self.algorithm.remove_vertex(v)
         self.vertices.remove(v)

@@ -5,8 +5,10 @@ from typing import Any
 
 MAX_INT = 2**31 - 2  # colors and budgets are 32-bit integers, with room for one more
 DEFAULT_COMPACT_BUDGET = 100_000
+CLIQUE_EFFORT = 20_000_000  # steps that `lower_bound` takes, about
 DEFAULTS = {"emit_changes": True, "lower_on_delete": False, "budget": 0, "max_colors": None}
-_LEAST = {"budget": 0, "max_colors": 1}
+DEFAULTS |= {"capacity": None, "distance": 1}
+_LEAST = {"budget": 0, "max_colors": 1, "capacity": 1, "distance": 1}
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
@@ -33,6 +35,8 @@ def checked_options(
                 raise TypeError(f"{name} must be true or false, not {type(value).__name__}")
         elif value is not DEFAULTS[name]:
             value = whole_number(name, value, _LEAST[name])
+        if name == "distance" and value > 2:
+            raise ValueError("distance must be 1 or 2")
         if value != DEFAULTS[name]:
             chosen[name] = value
     return chosen

@@ -11,7 +11,7 @@ cdef class Recorder:
     cdef Journal journal
     cdef readonly long long stored, visible, work
     cdef bint is_searching
-    cdef readonly int num_colors
+    cdef readonly int num_colors, num_vertices
     cdef Ints class_sizes
     cdef dict high_class_sizes
 

@@ -31,7 +31,7 @@ class Recorder:
         self.visible = 0
         self.work = 0
         self.is_searching = False  # the colors are on trial
-        self.num_colors = 0
+        self.num_colors = self.num_vertices = 0
         self.class_sizes = Ints()
         self.high_class_sizes: dict[int, int] | None = None
 
@@ -63,6 +63,7 @@ class Recorder:
     def resize_class(self, color: int, difference: int) -> None:
         before = self.class_size(color)
         after = before + difference
+        self.num_vertices += difference
         self.num_colors += (after > 0) - (before > 0)
         if color < FIRST_HIGH_COLOR:
             if color >= self.class_sizes.size:

@@ -10,8 +10,7 @@ writes = {
     "count_stock": {"stock", "ledger"},
     "rotate_logs": {"logs"},
 }
-# After a delete, a job moves to an earlier round if one is free.
-graph = Graph(lower_on_delete=True)
+graph = Graph(budget=64)
 
 
 def print_rounds(title):
@@ -22,12 +21,10 @@ def print_rounds(title):
 
 
 for job, tables in writes.items():
-    graph.add_vertex(job)
-    graph.apply(
-        ("insert", job, other) for other in graph if other != job and writes[other] & tables
-    )
+    graph.join(job, *sorted(tables))  # a table is a group, and its members all differ
 print_rounds("all jobs")
 
 graph.remove_vertex("merge_accounts")
 graph.compact()
+graph.renumber()
 print_rounds("without merge_accounts")

@@ -67,6 +67,9 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     max_depth: Annotated[int, Meta(ge=3, le=200)] = 32
     max_edges: Positive = 100_000_000
     max_vertices: Positive = 50_000_000
+    max_memberships: Positive = 100_000_000
+    max_group_size: Positive = 1_000_000
+    max_list_length: Positive = 4096
     max_graphs: Positive = 1_000_000
     max_budget: Positive = 65_536
     max_compact_budget: Positive = 1_000_000

@@ -189,6 +189,7 @@ def _against_implicit(vertices: int) -> _Updates:
 _WORST_CASES: dict[str, Callable[[int], _Updates]] = {
     "general": _against_general,
     "sparse": _against_sparse,
+    "fewest-clashes": _against_general,  # its hubs make each move read many neighbors
     "bipartite": _against_bipartite,
     "bipartite-explicit": _against_explicit,
     "bipartite-log": _binomial_tree,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from benchmarks.streaming.publishers import PUBLISHERS
 from benchmarks.streaming.report import RATE, Results, number, table, values_of
+from benchmarks.streaming.scenarios.client import CLIENT, CONFLUENT, RECORDS, WORKER
 from benchmarks.streaming.scenarios.throughput import BATCHES
 from benchmarks.streaming.systems import DYNCOLOR, FAUST, KAFKA_STREAMS
 
@@ -68,6 +69,19 @@ _TARGETS = (
         "Client.publish's rate over one worker's",
         ("publish", DYNCOLOR, "publisher's rate over the worker's"),
         at_least=1,
+    ),
+    *(
+        Target(
+            f"Client.{name} over {other}",
+            (name, CLIENT, RECORDS),
+            (name, other, RECORDS),
+            at_least=times,
+        )
+        for name, other, times in [
+            ("insert", CONFLUENT, 1),
+            ("subscribe", CONFLUENT, 1),
+            ("subscribe", WORKER, 2),
+        ]
     ),
     Target(
         "slowest recovery over Graph.apply",

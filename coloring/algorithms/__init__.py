@@ -5,6 +5,7 @@ from coloring.algorithms.bipartite import Bipartite
 from coloring.algorithms.bipartite_explicit import BipartiteExplicit
 from coloring.algorithms.bipartite_implicit import BipartiteImplicit
 from coloring.algorithms.bipartite_log import BipartiteLog
+from coloring.algorithms.fewest_clashes import FewestClashes
 from coloring.algorithms.general import General
 from coloring.algorithms.sparse import Sparse
 
@@ -15,4 +16,5 @@ BY_NAME: dict[str, type[Algorithm]] = {
     "bipartite-explicit": BipartiteExplicit,
     "bipartite-log": BipartiteLog,
     "bipartite-implicit": BipartiteImplicit,
+    "fewest-clashes": FewestClashes,
 }

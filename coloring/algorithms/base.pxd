@@ -1,3 +1,7 @@
+from libc.stdint cimport int64_t
+
+from coloring.algorithms.clique cimport CliqueSearch
+from coloring.algorithms.constraints cimport Constraints
 from coloring.recorder cimport Recorder
 from coloring.structures.adjacency cimport Adjacency
 from coloring.native.ints cimport Ints
@@ -8,7 +12,8 @@ cdef class Algorithm:
     cdef readonly Adjacency adjacency
     cdef readonly Recorder recorder
     cdef Ints colors
-    cdef bint explicit, deletes
+    cdef Constraints constraints
+    cdef bint explicit, deletes, is_proper
     cdef int max_budget
 
     cdef int color(self, int v) except -1
@@ -26,3 +31,6 @@ cdef class Algorithm:
     cdef bint is_pinned(self, int v) noexcept
     cdef void set_pinned(self, int v, bint pinned)
     cdef bint compact(self, int budget) except -1
+    cdef bint renumber(self) except -1
+    cdef Ints lower_bound(self, int64_t effort)
+    cdef void settle(self, int v)

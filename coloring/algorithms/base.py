@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython  # noqa: F401
 
+from coloring.algorithms.clique import CliqueSearch
 from coloring.errors import Refusal
 from coloring.native.ints import Ints
 from coloring.recorder import Recorder
@@ -25,15 +28,16 @@ class Algorithm:
     a damaged stream asks for what the algorithm cannot hold.
     """
 
-    # All options but the common ones are keyword arguments of the constructor.
     OPTIONS = COMMON_OPTIONS
 
     def __init__(self, recorder: Recorder) -> None:
         self.recorder = recorder
         self.adjacency = Adjacency()
+        self.constraints: Any = None  # see `Constrained`
         self.explicit = True  # if not, `colors` need not hold the visible colors
         self.colors = Ints()
         self.deletes = True  # if not, `unlink` and `remove_vertex` are never called
+        self.is_proper = True  # if not, an edge's ends may share a color
         self.max_budget = 0x7FFFFFFF
 
     def color(self, v: int) -> int:
@@ -54,7 +58,7 @@ class Algorithm:
     def insert(self, u: int, v: int) -> None:
         """Recolor as needed, and `link`.
 
-        Where neither end is new, it may instead raise a `Refusal`, with nothing changed.
+        It may instead raise a `Refusal`, with nothing changed.
         """
         raise NotImplementedError
 
@@ -95,6 +99,22 @@ class Algorithm:
     def compact(self, budget: int) -> bool:
         """Try to retire colors, and tell whether any went."""
         raise Refusal("unsupported", NEEDS_GENERAL)
+
+    def renumber(self) -> bool:
+        """Close the gaps between the colors, and tell whether any vertex moved."""
+        raise Refusal("unsupported", NEEDS_GENERAL)
+
+    def lower_bound(self, effort: int) -> Ints:
+        """A clique, found in about so many steps."""
+        present = self.colors
+        if not self.explicit:
+            present = Ints(self.adjacency.heads.size // 4)
+            for v in range(present.size):
+                present.data[v] = self.adjacency.degree(v)
+        return CliqueSearch(self.adjacency, self.recorder, present, self.constraints).run(effort)
+
+    def settle(self, v: int) -> None:
+        """Find room for a new vertex that has no edge, or raise a `Refusal`."""
 
     def shrink_thresholds(self) -> None:
         """Make tiny graphs take the paths meant for large ones. For tests, on an empty graph."""

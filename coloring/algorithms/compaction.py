@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
+from typing import Any
 
 import cython
 
+from coloring.algorithms.constraints import Constraints
 from coloring.algorithms.search import Search
 from coloring.native.ints import Ints
 from coloring.native.machine import breathe
@@ -29,6 +31,8 @@ class Compaction:
         self.pinned = pinned
         self.marks = marks
         self.trial = self.colors.copy()
+        self.constraints: Any = None
+        self.classes: Any = None  # of `trial`, if there is a capacity
         # The classes of `trial` go by their *rank*: their color's place in the rising `palette`.
         self.palette = Ints()
         self.recorder.list_colors(self.palette)
@@ -42,8 +46,14 @@ class Compaction:
             if v < self.pinned.size and self.pinned.data[v]:
                 self.has_pin.data[self._rank(self.colors.data[v])] = 1
 
-    def plan(self, budget: int) -> Ints:
-        """The recolorings, as (vertex, color) by rising vertex. Empty unless a color is saved."""
+    def plan(self, budget: int, fewest: int, constraints: Constraints | None) -> Ints:
+        """The recolorings, as (vertex, color) by rising vertex. Empty unless a color is saved.
+
+        It stops at `fewest` colors, which must be a lower bound.
+        """
+        self.fewest, self.constraints = fewest, constraints
+        if self.constraints is not None and self.constraints.capacity:
+            self.classes = self.constraints.classes_of(self.trial)
         while budget >= 0:
             budget = self._retire_smallest(budget)
         kept = {
@@ -66,15 +76,12 @@ class Compaction:
             others.data[count] = self.palette.data[rank]
             count += 1 if sizes[rank] and rank != smallest else 0
         others.set_size(count)
-        if (
-            smallest < 0
-            or count < (2 if self.adjacency.num_arcs else 1)
-            or sizes[smallest] > budget
-        ):
+        if smallest < 0 or count < self.fewest or sizes[smallest] > budget:
             return -1
         breathe()
         color, members = self.palette.data[smallest], self._members(smallest)
         search = Search(self.adjacency, self.recorder, self.trial, self.pinned, self.marks)
+        search.constrain(self.constraints, self.classes)
         try:
             for index in range(members.size):
                 search.uncolor(members.data[index])
@@ -84,8 +91,11 @@ class Compaction:
         finally:
             search.close()
         for at in range(0, plan.size, 2):
-            self.sizes.data[self._rank(self.trial.data[plan.data[at]])] -= 1
-            self._enter(plan.data[at], plan.data[at + 1])
+            v, color = plan.data[at], plan.data[at + 1]
+            self.sizes.data[self._rank(self.trial.data[v])] -= 1
+            if self.classes is not None:
+                self.classes.move(v, self.constraints.size(v), self.trial.data[v], color)
+            self._enter(v, color)
         return budget - spent
 
     def _rank(self, color: int) -> int:
@@ -132,6 +142,8 @@ class Compaction:
                 overlaps[self.trial.data[v], self.colors.data[v]] += 1
                 breathe()
         names = {color: color for color in sizes if self.has_pin.data[self._rank(color)]}
+        for v in self.constraints.lists if self.constraints is not None else ():
+            names[self.trial.data[v]] = self.trial.data[v]
         given = set(names)
         for _, old, new in sorted([(-count, old, new) for (new, old), count in overlaps.items()]):
             if new not in names and old not in given:
@@ -149,10 +161,11 @@ class Compaction:
         """Leave out the recolorings that one round needed and a later one made idle."""
         roots = Ints()
         search = Search(self.adjacency, self.recorder, self.colors, self.pinned, self.marks)
+        search.constrain(self.constraints, None)
         try:
             for v in range(self.trial.size):
                 if self.trial.data[v] != self.colors.data[v]:
-                    if self.colors.data[v] not in kept:
+                    if self.colors.data[v] not in kept or self.classes is not None:
                         roots.append(v)
                     search.assign(v, self.trial.data[v])
             return search.needed(roots)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython
 
 from coloring.algorithms.smallest_free import SmallestFree
@@ -21,8 +19,8 @@ class General(SmallestFree):
     are dropped whenever another is added, so there are O(√m) high vertices, and a rise costs O(1).
     """
 
-    def __init__(self, recorder: Recorder, **options: Any) -> None:
-        SmallestFree.__init__(self, recorder, **options)
+    def __init__(self, recorder: Recorder) -> None:
+        SmallestFree.__init__(self, recorder)
         self.threshold = 32  # below this, a scan is quicker than keeping counts
 
     def link(self, u: int, v: int) -> None:

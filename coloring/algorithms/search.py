@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 
+from coloring.algorithms.constraints import Constraints
 from coloring.native.ints import Ints
 from coloring.native.machine import breathe
 from coloring.recorder import Recorder
 from coloring.structures.adjacency import Adjacency
+from coloring.structures.color_classes import ColorClasses
 
 # A vertex's mark is two ints: its weight once it is met, and 1 + its record's index if it has one.
 MARK = cython.declare(cython.const[cython.Py_ssize_t], 2)
@@ -23,6 +27,7 @@ CANDIDATES = cython.declare(cython.const[cython.Py_ssize_t], 4)
 CAREFUL_MOVES = cython.declare(cython.const[cython.longlong], 2048)
 WORK_A_MOVE = cython.declare(cython.const[cython.longlong], 16384)
 MOVE = cython.declare(cython.const[cython.longlong], 64)  # steps of work, beside what it reads
+MAX_LISTED = 65_535  # the highest color in a list
 HEAVIEST = cython.declare(cython.longlong, 1 << 24)
 BLOCKED = cython.declare(cython.int, 1 << 29)
 
@@ -38,6 +43,9 @@ class Search:
 
     A move takes O(colors + the degrees of a few vertices). Nothing depends on the order of
     neighbors, and ties are broken by a generator that the caller seeds.
+
+    Under `constraints`, rivals take the place of neighbors, and a move into a full color also
+    evicts the lightest vertices that make room.
 
     The search scribbles on `colors`, and `close` puts everything back. `marks` is scratch space
     that is all zero outside a search, so that starting one does not cost O(n).
@@ -60,6 +68,12 @@ class Search:
         self.careful = True
         self.moves = self.spent = self.work = self.random = 0
         self.chosen_index = self.chosen_color = 0
+        self.constraints: Any = None
+        self.classes: Any = None
+
+    def constrain(self, constraints: Constraints | None, classes: ColorClasses | None) -> None:
+        """`classes` are those of `colors`, if there is a capacity."""
+        self.constraints, self.classes = constraints, classes
 
     def assign(self, v: int, color: int) -> None:
         """Give `v` a trial color, or none with 0."""
@@ -70,7 +84,7 @@ class Search:
             self.records.data[at + VERTEX] = v
             self.records.data[at + HOME] = self.colors.data[v]
             self.marks.data[MARK * v + 1] = at // RECORD + 1
-        self.colors.data[v] = color
+        self._paint(v, color)
         self.marks.data[MARK * v] = self._weigh(v)
 
     def uncolor(self, v: int) -> None:
@@ -85,7 +99,9 @@ class Search:
         """
         for index in range(colors.size):
             # A color far above the rest comes from a pin, and `costs` need not stretch to it.
-            if colors.data[index] <= colors.size + 1024:
+            if colors.data[index] <= colors.size + (
+                1024 if self.constraints is None else MAX_LISTED
+            ):
                 self.palette.append(colors.data[index])
         if self.palette.size == 0:
             return self.uncolored.size == 0
@@ -117,13 +133,17 @@ class Search:
         moves were detours.
         """
         forced = roots.copy()
+        if self.classes is not None:  # a home may have no room left, so nobody goes back
+            forced.clear()
+            for at in range(0, self.records.size, 12):
+                forced.append(self.records.data[at + VERTEX])
         for index in range(forced.size):
             self.records.data[self._record_of(forced.data[index]) + NEEDED] = 1
-        done = 0
+        done = 0 if self.classes is None else forced.size
         while done < forced.size:
             v = forced.data[done]
             done += 1
-            self.adjacency.list_neighbors(v, self.neighbors)
+            self._list_rivals(v)
             self.recorder.work += self.neighbors.size
             for index in range(self.neighbors.size):
                 at = self._record_of(self.neighbors.data[index])
@@ -143,7 +163,7 @@ class Search:
         for index in range(self.met.size):
             v = self.met.data[index]
             if self._record_of(v) >= 0:
-                self.colors.data[v] = self.records.data[self._record_of(v) + HOME]
+                self._paint(v, self.records.data[self._record_of(v) + HOME])
             self.marks.data[MARK * v] = self.marks.data[MARK * v + 1] = 0
 
     def _choose(self) -> bool:
@@ -175,7 +195,7 @@ class Search:
         costs, colors, marks = self.costs.data, self.colors.data, self.marks.data
         for index in range(self.palette.size):
             costs[self.palette.data[index]] = 0
-        self.adjacency.list_neighbors(v, self.neighbors)
+        self._list_rivals(v)
         self.work += self.neighbors.size + self.palette.size
         for index in range(self.neighbors.size):
             w = self.neighbors.data[index]
@@ -183,6 +203,8 @@ class Search:
             if color < self.costs.size:
                 weight = marks[2 * w] if marks[2 * w] else self._meet(w)
                 costs[color] = min(costs[color] + weight, BLOCKED)
+        if self.constraints is not None:
+            self._price_constraints(v)
         record = self._record_of(v)
         for ban in range(record + BANS, record + RECORD, 2):
             # A ban does not hold against a color that has become free.
@@ -196,7 +218,7 @@ class Search:
         self.uncolored.pop()
         self.assign(v, color)
         evicted = self.neighbors
-        self.adjacency.list_neighbors(v, evicted)
+        self._list_rivals(v)
         count = 0
         for at in range(evicted.size):
             if self.colors.data[evicted.data[at]] == color:
@@ -206,13 +228,57 @@ class Search:
         evicted.sort()
         tenure = 2 + 6 * min(self.uncolored.size + count, 100) // 10
         for at in range(count):
-            w = evicted.data[at]
-            self.uncolor(w)
-            record = self._record_of(w)
-            self.records.data[record + EVICTIONS] += 1
-            ban = record + BANS + 2 * (self.records.data[record + EVICTIONS] % 4)
-            self.records.data[ban] = color
-            self.records.data[ban + 1] = min(self.moves + tenure + self._below(10), 0x7FFFFFFF)
+            self._evict(evicted.data[at], tenure)
+        while self.classes is not None and self.classes.load(color) > self.constraints.capacity:
+            self._evict(self._best_to_spill(v), tenure)
+
+    def _evict(self, v: int, tenure: int) -> None:
+        color = self.colors.data[v]
+        self.uncolor(v)
+        record = self._record_of(v)
+        self.records.data[record + EVICTIONS] += 1
+        ban = record + BANS + 2 * (self.records.data[record + EVICTIONS] % 4)
+        self.records.data[ban] = color if color < self.costs.size else 0
+        self.records.data[ban + 1] = min(self.moves + tenure + self._below(10), 0x7FFFFFFF)
+
+    def _price_constraints(self, v: int) -> None:
+        """Room is priced as if it were taken from vertices like `v`."""
+        size, costs = self.constraints.size(v), self.costs.data
+        for index in range(self.palette.size):
+            color = self.palette.data[index]
+            if not self.constraints.allows(v, color):
+                costs[color] = BLOCKED
+            elif self.classes is not None and costs[color] < BLOCKED:
+                over = self.classes.load(color) + size - self.constraints.capacity
+                if over > 0:
+                    spill = 1 + self._meet(v) * min(over, size) // max(size, 1)
+                    costs[color] = min(costs[color] + spill, BLOCKED - 1)
+        self.work += 8 * self.palette.size
+
+    def _best_to_spill(self, v: int) -> int:
+        """Of the color of `v`, the lightest for the room that it makes. `v` if there is none."""
+        members = self.classes.list_members(self.colors.data[v]).copy()
+        members.sort()
+        over = self.classes.load(self.colors.data[v]) - self.constraints.capacity
+        best, best_weight, best_room = v, 1, 0
+        self.work += 8 * members.size
+        for index in range(members.size):
+            w = members.data[index]
+            weight, room = self._meet(w), min(self.constraints.size(w), over)
+            if w != v and weight < BLOCKED and weight * best_room < best_weight * room:
+                best, best_weight, best_room = w, weight, room
+        return best
+
+    def _paint(self, v: int, color: int) -> None:
+        if self.classes is not None:
+            self.classes.move(v, self.constraints.size(v), self.colors.data[v], color)
+        self.colors.data[v] = color
+
+    def _list_rivals(self, v: int) -> None:
+        if self.constraints is None:
+            self.adjacency.list_neighbors(v, self.neighbors)
+        else:
+            self.neighbors.become(self.constraints.rivals(v))
 
     def _meet(self, v: int) -> int:
         if self.marks.data[MARK * v] == 0:
@@ -225,7 +291,10 @@ class Search:
             return BLOCKED
         record = self._record_of(v)
         evictions = min(self.records.data[record + EVICTIONS], HEAVIEST) if record >= 0 else 0
-        degree = min(self.adjacency.degree(v) + 1, HEAVIEST)
+        if self.constraints is None:
+            degree = min(self.adjacency.degree(v) + 1, HEAVIEST)
+        else:
+            degree = min(self.constraints.rivals(v).size + 1, HEAVIEST)
         if not self.careful:
             return min(8 * degree + evictions, HEAVIEST)
         at_home = record < 0 or self.records.data[record + HOME] == self.colors.data[v]

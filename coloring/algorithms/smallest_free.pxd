@@ -1,7 +1,9 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 from coloring.algorithms.base cimport Algorithm
 from coloring.algorithms.compaction cimport Compaction
+from coloring.algorithms.renumbering cimport renumbering
 from coloring.algorithms.search cimport Search
 from coloring.structures.color_counts cimport ColorCounts
 from coloring.native.ints cimport Ints
@@ -13,6 +15,7 @@ cdef class SmallestFree(Algorithm):
     cdef list tables
     cdef Ints table_of, pinned, taken, search_marks
 
+    cdef int fewest_colors(self, int64_t effort) except -1
     cdef int smallest_free(self, int v) except -1
     cdef int free_by_counts(self, ColorCounts counts) except -1
     cdef void recount(self, ColorCounts counts, int colors)

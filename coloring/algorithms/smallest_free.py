@@ -13,6 +13,12 @@ from coloring.options import MAX_INT
 from coloring.recorder import Recorder
 from coloring.structures.color_counts import ColorCounts
 
+if not cython.compiled:
+    from coloring.algorithms.renumbering import renumbering
+
+# Steps that `compact` spends on a lower bound, for each move of its budget. A move takes hundreds.
+_EFFORT_A_MOVE = cython.declare(cython.const[cython.longlong], 8)
+
 
 class SmallestFree(Algorithm):
     """Resolves a conflict by giving one end its smallest free color.
@@ -24,19 +30,11 @@ class SmallestFree(Algorithm):
     which neighbors.
     """
 
-    OPTIONS = (*COMMON_OPTIONS, "lower_on_delete", "budget", "max_colors")
+    OPTIONS = (*COMMON_OPTIONS, "lower_on_delete", "budget", "max_colors", "capacity", "distance")
 
-    def __init__(
-        self,
-        recorder: Recorder,
-        lower_on_delete: bool = False,
-        budget: int = 0,
-        max_colors: int = MAX_INT,
-    ) -> None:
+    def __init__(self, recorder: Recorder) -> None:
         Algorithm.__init__(self, recorder)
-        self.lower_on_delete = lower_on_delete
-        self.budget = budget
-        self.max_colors = max_colors
+        self.lower_on_delete, self.budget, self.max_colors = False, 0, MAX_INT
         self.tables: list[ColorCounts] = []
         self.num_tables = self.num_pins = 0  # most graphs have none, and need not look further
         self.table_of = Ints()  # by vertex, as far as needed: 1 + its index in `tables`, or 0
@@ -134,7 +132,22 @@ class SmallestFree(Algorithm):
     def compact(self, budget: int) -> bool:
         marks = self.search_marks
         compaction = Compaction(self.adjacency, self.recorder, self.colors, self.pinned, marks)
-        plan = compaction.plan(budget)
+        plan = compaction.plan(
+            budget, self.fewest_colors(_EFFORT_A_MOVE * budget), self.constraints
+        )
+        self._carry_out(plan)
+        return plan.size > 0
+
+    def fewest_colors(self, effort: int) -> int:
+        """A lower bound."""
+        clique = self.lower_bound(effort)
+        return max(clique.size, 2 if self.adjacency.num_arcs else 1)
+
+    def renumber(self) -> bool:
+        in_use = Ints()
+        self.recorder.list_colors(in_use)
+        self.recorder.work += 16 * self.recorder.num_vertices
+        plan = renumbering(self.colors, in_use, self.pinned, self.constraints)
         self._carry_out(plan)
         return plan.size > 0
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import cython  # noqa: F401
 
 from coloring.algorithms.smallest_free import SmallestFree
@@ -20,8 +18,8 @@ class Sparse(SmallestFree):
     and tells those when its own changes. Below a constant degree it keeps no counts and scans.
     """
 
-    def __init__(self, recorder: Recorder, **options: Any) -> None:
-        SmallestFree.__init__(self, recorder, **options)
+    def __init__(self, recorder: Recorder) -> None:
+        SmallestFree.__init__(self, recorder)
         self.orientation = Orientation()
         self.threshold = 32
         self.heads = Ints()

@@ -17,5 +17,9 @@ cdef class Ints:
     cpdef void release(self) noexcept
     cpdef void sort(self) noexcept
     cpdef Ints copy(self)
+    cdef void become(self, Ints other)
     cpdef list to_list(self)
     cdef void set_size(self, Py_ssize_t size)
+
+
+cpdef Ints ints_of(object numbers)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import cython
@@ -79,9 +80,12 @@ class Ints:
 
     def copy(self) -> Ints:
         twin = Ints()
-        twin.set_size(self.size)
-        copy_range(twin.data, 0, self.data, 0, self.size)
+        twin.become(self)
         return twin
+
+    def become(self, other: Ints) -> None:
+        self.set_size(other.size)
+        copy_range(self.data, 0, other.data, 0, self.size)
 
     def to_list(self) -> list[int]:
         return [self.data[index] for index in range(self.size)]
@@ -96,3 +100,10 @@ class Ints:
             self.data = resize_memory(self.data, capacity)
             self.capacity = capacity
         self.size = size
+
+
+def ints_of(numbers: Iterable[int]) -> Ints:
+    ints = Ints()
+    for number in numbers:
+        ints.append(number)
+    return ints

@@ -24,8 +24,22 @@ code  name        operands      meaning
 11    SKIP                      The first number never used becomes a free one.
 ====  ==========  ============  ==================================================================
 
+Format 2 adds these. The four after CONSTRAIN imply it.
+
+====  ==========  ============  ==================================================================
+12    CONSTRAIN                 The graph has had a constraint, and so chooses colors as one does.
+13    JOIN        n v1 .. vn    They join the group that is the next id of `vertices`.
+14    LEAVE       n v1 .. vn    They leave that group.
+15    ALLOW       v n c1 .. cn  Give v this rising list of colors, or none if n is 0.
+16    SIZE        v size        Give v this size.
+17    WEIGHT      u v weight    Give an edge this weight. Such a graph's LINK may join equal colors.
+18    CONFIGURE   l b m c d     Set `lower_on_delete`, `budget`, `max_colors`, `capacity` and
+                                `distance`, with 0 for a default.
+====  ==========  ============  ==================================================================
+
 A snapshot has ADD or SKIP for each number in turn, then each vertex's PIN and its NEIGHBORS of
-lower number in rising order, then MAX_DEGREE. Equal states give equal snapshots.
+lower number in rising order, then any constraints, then MAX_DEGREE.
+Equal states give equal snapshots.
 """
 
 from __future__ import annotations
@@ -51,6 +65,14 @@ UNPIN = 8
 MAX_DEGREE = 9
 NEIGHBORS = 10
 SKIP = 11
+CONSTRAIN = 12
+JOIN = 13
+LEAVE = 14
+ALLOW = 15
+SIZE = 16
+WEIGHT = 17
+CONFIGURE = 18
+CONFIGURED = ("lower_on_delete", "budget", "max_colors", "capacity", "distance")
 
 Effects = tuple[bytes, list[Any]]
 
@@ -63,13 +85,38 @@ class Journal(Buffer):
 
     def __init__(self) -> None:
         Buffer.__init__(self)
-        self.vertices: list[Any] | None = None
+        self.vertices: Any = None  # the ids, if there are any
+        self.has_options = False
 
     def add_vertex(self, v: int, vertex: object, color: int) -> None:
+        self._add_id(vertex)
+        self.write_pair(ADD, v, color)
+
+    def write_members(self, op: int, group: object, members: Ints, start: int, stop: int) -> None:
+        self._add_id(group)
+        self.write(op, stop - start)
+        self.write_words(members, start, stop)
+
+    def write_list(self, op: int, v: int, words: Ints) -> None:
+        self.write_pair(op, v, words.size)
+        self.write_words(words, 0, words.size)
+
+    def write_options(self, options: dict[str, Any]) -> None:
+        self.has_options = True
+        self.write_word(CONFIGURE)
+        for name in CONFIGURED:
+            self.write_word(options.get(name, 0))
+
+    def take_back(self, size: int, ids: int) -> None:
+        """Go back to that size, and drop the last ids."""
+        self.size = size
+        for _ in range(ids):
+            self.vertices.pop()
+
+    def _add_id(self, id: object) -> None:
         if self.vertices is None:
             self.vertices = []
-        self.vertices.append(vertex)
-        self.write_pair(ADD, v, color)
+        self.vertices.append(id)
 
     def write_word(self, word: int) -> None:
         at = self.reserve(_WORD_BYTES)
@@ -94,7 +141,7 @@ class Journal(Buffer):
     def take(self) -> Effects | None:
         if self.size == 0:
             return None
-        vertices, self.vertices = self.vertices, None
+        vertices, self.vertices, self.has_options = self.vertices, None, False
         return self.take_bytes(_KEPT_BYTES), vertices or []
 
 

@@ -1,8 +1,12 @@
 cimport cython
 
+from coloring.algorithms.fewest_clashes cimport FewestClashes
+from coloring.algorithms.search cimport MAX_LISTED
+from coloring.algorithms.smallest_free cimport SmallestFree
 from coloring.graph_state cimport GraphState
 from coloring.storage.journal cimport (
     ADD, FLIP, LINK, MAX_DEGREE, NEIGHBORS, PIN, REMOVE, SET_COLOR, SKIP, UNLINK, UNPIN, decode,
+    ALLOW, CONFIGURE, CONSTRAIN, JOIN, SIZE, WEIGHT,
 )
 from coloring.native.ints cimport Ints
 from coloring.native.machine cimport prefetch
@@ -17,6 +21,10 @@ cdef class Replay:
 
     cpdef void run(self)
     cdef void _run_op(self, int op)
+    cdef void _run_constraint(self, int op)
+    cdef void _change_group(self, bint joins, object id)
+    cdef void _configure(self)
+    cdef object _id(self)
     cdef int _word(self) except -1
     cdef int _vertex(self) except -1
     cdef void _add(self)

@@ -6,23 +6,35 @@ from typing import Any
 
 import cython
 
+from coloring.algorithms.fewest_clashes import FewestClashes
+from coloring.algorithms.smallest_free import SmallestFree
 from coloring.graph_state import GraphState
+from coloring.native.ints import Ints
 from coloring.native.machine import breathe
+from coloring.options import checked_options
+from coloring.storage.journal import CONFIGURED
 
 if not cython.compiled:
+    from coloring.algorithms.search import MAX_LISTED
     from coloring.native.machine import prefetch
     from coloring.storage.journal import (
         ADD,
+        ALLOW,
+        CONFIGURE,
+        CONSTRAIN,
         FLIP,
+        JOIN,
         LINK,
         MAX_DEGREE,
         NEIGHBORS,
         PIN,
         REMOVE,
         SET_COLOR,
+        SIZE,
         SKIP,
         UNLINK,
         UNPIN,
+        WEIGHT,
         decode,
     )
 
@@ -84,9 +96,67 @@ class Replay:
         elif op == MAX_DEGREE:
             degree = self._word()
             self.state.max_degree = max(self.state.max_degree, degree)
-        else:
-            self._require(op == SKIP, "an op is unknown")
+        elif op == SKIP:
             self.state.vertices.skip_number()
+        else:
+            self._require(CONSTRAIN <= op <= CONFIGURE, "an op is unknown")
+            self._require(isinstance(algorithm, SmallestFree), "this algorithm has no constraints")
+            self._run_constraint(op)
+
+    def _run_constraint(self, op: int) -> None:
+        if op == CONFIGURE:
+            self._configure()
+            return
+        constraints = self.state.constrained().constraints
+        if op == ALLOW:
+            v, allowed = self._vertex(), Ints()
+            for _ in range(self._word()):
+                allowed.append(self._word())
+            colors = allowed.to_list()
+            self._require(colors == sorted(set(colors) - {0}), "a list is out of order")
+            self._require(max(colors, default=0) <= MAX_LISTED, "a list's color is too high")
+            constraints.lists[v] = allowed
+            if not colors:
+                del constraints.lists[v]
+        elif op == SIZE:
+            v = self._vertex()
+            constraints.set_size(v, self._word())
+        elif op == WEIGHT:
+            v = self._vertex()
+            w = self._vertex()
+            self._require(not self.state.algorithm.is_proper, "this algorithm has no weights")
+            self._require(self.state.adjacency.has_edge(v, w), "an absent edge is weighed")
+            cython.cast(FewestClashes, self.state.algorithm).set_weight(v, w, self._word())
+        elif op != CONSTRAIN:
+            self._change_group(op == JOIN, self._id())
+
+    def _change_group(self, joins: bool, id: object) -> None:
+        groups, count = self.state.algorithm.constraints.groups, self._word()
+        for _ in range(count):
+            v, group = self._vertex(), self.state.groups.number_for(id)
+            self._require(groups.has(group, v) != joins, "a membership begins or ends twice")
+            if joins:
+                groups.add(group, v)
+            else:
+                self.state.dismiss(group, v)
+
+    def _configure(self) -> None:
+        given: dict[str, Any] = {}
+        for name in CONFIGURED:
+            if word := self._word():
+                given[name] = True if name == "lower_on_delete" else word
+        given["emit_changes"] = (self.state.options or {}).get("emit_changes", True)
+        accepted = type(self.state.algorithm).OPTIONS
+        self.state.set_options(checked_options(self.state.name, accepted, given))
+
+    def _id(self) -> object:
+        self._require(self.added < len(self.vertices), "an id is missing")
+        self.added += 1
+        try:
+            hash(self.vertices[self.added - 1])
+        except TypeError:
+            self._require(False, "an id is not hashable")
+        return self.vertices[self.added - 1]
 
     def _word(self) -> int:
         at = self.at
@@ -112,13 +182,8 @@ class Replay:
         index = self.state.vertices
         v = self._word()
         self._require(v == len(index.ids) or v == index.next_number(), "a number is out of turn")
-        self._require(self.added < len(self.vertices), "an id is missing")
-        vertex = self.vertices[self.added]
-        try:
-            self._require(index.find(vertex) < 0, "a vertex is added twice")
-        except TypeError:
-            self._require(False, "an id is not hashable")
-        self.added += 1
+        vertex = self._id()
+        self._require(index.find(vertex) < 0, "a vertex is added twice")
         self.state.create(v, vertex)
         self._set_color(v)
 
@@ -130,7 +195,8 @@ class Replay:
 
     def _link(self, u: int, v: int) -> None:
         algorithm = self.state.algorithm
-        self._require(algorithm.color(u) != algorithm.color(v), "an edge's ends share a color")
+        differ = algorithm.color(u) != algorithm.color(v) if algorithm.is_proper else u != v
+        self._require(differ, "an edge's ends share a color")
         self._require(not algorithm.adjacency.has_edge(u, v), "an edge is added twice")
         algorithm.link(u, v)
         self.state.note_degrees(u, v)

@@ -7,18 +7,29 @@ from typing import Any
 
 import cython
 
+from coloring.algorithms.fewest_clashes import FewestClashes
 from coloring.graph_state import GraphState
 from coloring.native.ints import Ints
 from coloring.storage.journal import Journal
 
 if not cython.compiled:
     from coloring.native.machine import prefetch_item
-    from coloring.storage.journal import MAX_DEGREE, NEIGHBORS, PIN, SKIP
+    from coloring.storage.journal import (
+        ALLOW,
+        CONSTRAIN,
+        JOIN,
+        MAX_DEGREE,
+        NEIGHBORS,
+        PIN,
+        SIZE,
+        SKIP,
+        WEIGHT,
+    )
 
 
 @cython.locals(state=GraphState, chunk_ops=cython.Py_ssize_t)
 def snapshot(state: GraphState, chunk_ops: int) -> Iterator[Any]:
-    """The graph in pieces of at most `chunk_ops` ops, where each edge counts as one."""
+    """The graph in pieces of about `chunk_ops` ops, where an edge or a membership counts as one."""
     piece = Journal()
     room = chunk_ops
     numbers = len(state.vertices.ids)
@@ -52,8 +63,37 @@ def snapshot(state: GraphState, chunk_ops: int) -> Iterator[Any]:
             piece.write_words(neighbors, done, done + count)
             done += count
             room -= count
+    if state.algorithm.constraints is not None:
+        for ops in _write_constraints(state, piece, chunk_ops):
+            if (room := room - ops) <= 0:
+                yield piece.take()
+                room = chunk_ops
     piece.write(MAX_DEGREE, state.max_degree)
     yield piece.take()
+
+
+@cython.locals(state=GraphState, piece=Journal, most=cython.Py_ssize_t, members=Ints)
+def _write_constraints(state: GraphState, piece: Journal, most: int) -> Iterator[int]:
+    """Pauses after each op, and yields how many it counts as."""
+    constraints = state.algorithm.constraints
+    piece.write_word(CONSTRAIN)
+    for v in sorted(constraints.lists):
+        piece.write_list(ALLOW, v, constraints.lists[v])
+        yield constraints.lists[v].size
+    for number in range(constraints.extra_sizes.size):
+        if constraints.size(number) != 1:
+            piece.write_pair(SIZE, number, constraints.size(number))
+            yield 1
+    for id in state.groups.numbers:
+        members = state.members_of(id)
+        for start in range(0, members.size, most):
+            piece.write_members(JOIN, id, members, start, min(start + most, members.size))
+            yield min(most, members.size - start)
+    if not state.algorithm.is_proper:
+        for edge, weight in sorted(cython.cast(FewestClashes, state.algorithm).weights.items()):
+            piece.write_pair(WEIGHT, edge >> 31, edge & 0x7FFFFFFF)
+            piece.write_word(weight)
+            yield 1
 
 
 def _list_lower_neighbors(state: GraphState, v: int, out: Ints) -> None:

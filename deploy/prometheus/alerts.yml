@@ -20,6 +20,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has {{ $value | humanize }} records waiting, and commits nothing."
 
+      - alert: DyncolorMemoryFull
+        expr: coloring_held_partitions{job="dyncolor"} > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} is near its memory limit, so input that would grow its graphs waits."
+
       - alert: DyncolorWorkerDown
         expr: up{job="dyncolor"} < 1
         for: 3m
@@ -85,13 +92,6 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} cannot delete used records, so its topics and recoveries grow."
-
-      - alert: DyncolorMemoryFull
-        expr: coloring_held_partitions{job="dyncolor"} > 0
-        for: 1m
-        labels: {severity: critical}
-        annotations:
-          summary: "{{ $labels.instance }} is near its memory limit, so input that would grow its graphs waits."
 
       - alert: DyncolorMalformedRecords
         expr: sum(rate(coloring_rejects_total{job="dyncolor", reason="malformed"}[5m])) > 0.1

@@ -18,6 +18,7 @@ _COMMANDS = {
     "publish": ("publish", "Send a graph file or an event stream to Kafka."),
     "subscribe": ("subscribe", "Print color changes or rejects as JSON lines."),
     "compact": ("operations", "Try to color a graph with fewer colors."),
+    "configure": ("operations", "Change a graph's options, and keep its colors."),
     "drop": ("operations", "Remove a graph."),
     "graphs": ("queries", "List the graphs that the workers hold."),
     "query": ("queries", "Print a graph's current colors."),

@@ -12,12 +12,15 @@ Algorithms, for --algorithm:
   bipartite-implicit  The same and quicker, but with no deletes.
   bipartite-explicit  No deletes, and a query is one read.
   bipartite-log       No deletes, one recoloring an update, a few more colors.
+  fewest-clashes      Takes every edge within max_colors, and keeps clashes few.
 
 \b
-Options, for --option. The first three are for general and sparse:
+Options, for --option. The first five are for general and sparse:
   budget=N              An insert may recolor N vertices to save a color.
   max_colors=N          Refuse an update that would need a higher color.
   lower_on_delete=true  A delete may move one end down to a free color.
+  capacity=N            The sizes of one color's vertices add up to N at most.
+  distance=2            Two neighbors of one vertex differ too.
   emit_changes=false    Keep the colors, and announce no changes.
 
 \b

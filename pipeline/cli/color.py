@@ -113,7 +113,10 @@ def _outcome(replay: Replay) -> str:
     totals = replay.summary()
     graphs = f"{len(replay.graphs):,} graphs, " if len(replay.graphs) > 1 else ""
     sizes = f"{counted(totals['vertices'], 'vertex')}, {counted(totals['edges'], 'edge')}"
-    return f"{graphs}{sizes}, {counted(totals['colors'], 'color')}"
+    outcome = f"{graphs}{sizes}, {counted(totals['colors'], 'color')}"
+    if clashes := totals.get("clashes"):
+        return f"{outcome}; {clashes:,} of the edges clash, weighing {totals['clash_weight']:,}"
+    return f"{outcome}, which is the best possible" if replay.is_best_possible() else outcome
 
 
 def _check_targets(path: str, output: Path | None, picture: Path | None) -> None:

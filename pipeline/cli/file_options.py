@@ -29,7 +29,7 @@ class PositiveNumber(click.ParamType):
         return number
 
 
-def _parse_options(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
+def parse_options(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
     options = {}
     for pair in pairs:
         key, equals, text = map(str.strip, pair.partition("="))
@@ -52,7 +52,7 @@ def with_file_options(command: Command) -> Command:
         "options",
         metavar="KEY=VALUE",
         multiple=True,
-        callback=_parse_options,
+        callback=parse_options,
         help="An option of the algorithm, such as budget=64. May be repeated.",
     )
     @click.option(
@@ -72,7 +72,8 @@ def with_file_options(command: Command) -> Command:
         metavar="LIST",
         help="A table's columns: their roles in order (time,u,v or u,v,_,time), or the two ends "
         "and perhaps the time, by name or number (From,To,When or 2,3,1). left,right keeps "
-        "two kinds of id apart, and group,vertex makes a group's members differ.",
+        "two kinds of id apart, group,vertex makes a group's members differ, and u,v,weight "
+        "gives weights.",
     )
     @click.option("--sheet", metavar="NAME", help="The sheet to read, of a workbook with several.")
     @click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1251.")

@@ -1,10 +1,12 @@
-"""`dyncolor drop` and `dyncolor compact`."""
+"""`dyncolor drop`, `dyncolor compact` and `dyncolor configure`."""
 
 from collections.abc import Callable
 from contextlib import nullcontext
+from typing import Any
 
 import click
 
+from pipeline.cli.file_options import parse_options
 from pipeline.cli.options import with_settings
 from pipeline.client import Client
 from pipeline.files.reading import printable
@@ -34,6 +36,17 @@ def drop(settings: Settings, graph: str, wait: bool) -> None:
 def compact(settings: Settings, graph: str, budget: int | None, wait: bool) -> None:
     """Try to color GRAPH with fewer colors. If none can go, nothing changes."""
     _operate(settings, graph, wait, lambda client: client.compact(graph, budget))
+
+
+@click.command()
+@click.argument("graph")
+@click.argument("options", metavar="KEY=VALUE...", nargs=-1, required=True, callback=parse_options)
+@_wait_option
+@with_settings()
+def configure(settings: Settings, graph: str, options: dict[str, Any], wait: bool) -> None:
+    """Change options of GRAPH, as in budget=256 max_colors=none. Its colors stay."""
+    event = {"graph": graph, "op": "configure", "options": options}
+    _operate(settings, graph, wait, lambda client: client.send(event))
 
 
 def _operate(settings: Settings, graph: str, wait: bool, send: Callable[[Client], None]) -> None:

@@ -14,7 +14,7 @@ from pipeline.settings import Settings
 @url_option
 @with_settings("url")
 def verify(settings: Settings, graph: str) -> None:
-    """Check that no edge of GRAPH joins equal colors, and that its changes give those colors.
+    """Check GRAPH's colors against its edges and constraints, and against its changes.
 
     The graph may be changing meanwhile. The exit status is 1 if a check fails.
     """

@@ -75,6 +75,13 @@ class AsyncClient:
     pin = _as_coroutine(Client.pin)
     unpin = _as_coroutine(Client.unpin)
     compact = _as_coroutine(Client.compact)
+    join = _as_coroutine(Client.join)
+    leave = _as_coroutine(Client.leave)
+    remove_group = _as_coroutine(Client.remove_group)
+    allow = _as_coroutine(Client.allow)
+    set_size = _as_coroutine(Client.set_size)
+    configure = _as_coroutine(Client.configure)
+    renumber = _as_coroutine(Client.renumber)
     send = _as_coroutine(Client.send)
     flush = _as_coroutine(Client.flush)
 

@@ -1,9 +1,10 @@
 """Checks a worker's coloring against the graph's edges, and against what subscribers were told."""
 
 import time
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from pipeline.client.history import History
@@ -31,7 +32,10 @@ class Finding(NamedTuple):
 def check_edges(state: Edges) -> Finding:
     used = len(set(state.colors.values()))
     scope = f"vertices {len(state.colors):,}, edges {len(state.edges):,}, colors {used:,}"
-    return Finding(scope, list(islice(_improper(state), _FAULTS_NAMED)))
+    for name in ("groups", "pins", "lists", "clashes"):
+        scope += f", {name} {len(getattr(state, name)):,}" if getattr(state, name) else ""
+    faults = chain(_improper(state), _broken_groups(state), _broken_choices(state))
+    return Finding(scope, list(islice(faults, _FAULTS_NAMED)))
 
 
 def check_changes(settings: Settings, state: Edges) -> Finding:
@@ -79,12 +83,45 @@ def compare(state: Edges, records: Iterable[ChangeRecord], has_expired: bool) ->
 
 
 def _improper(state: Edges) -> Iterator[str]:
-    colors = state.colors
+    colors, declared = state.colors, {(u, v) for u, v, _ in state.clashes}
     for u, v in state.edges:
         if u not in colors or v not in colors:
             yield f"the edge between {u!r} and {v!r} has an end with no color"
-        elif colors[u] == colors[v]:
+        elif colors[u] == colors[v] and (u, v) not in declared:
             yield f"the neighbors {u!r} and {v!r} both have color {colors[u]}"
+    for u, v, _ in state.clashes:
+        if colors.get(u) != colors.get(v):
+            yield f"{u!r} and {v!r} are said to clash, but differ in color"
+
+
+def _broken_groups(state: Edges) -> Iterator[str]:
+    groups = [(f"are in the group {id!r}", members) for id, members in state.groups.items()]
+    if state.options.get("distance") == 2:
+        around = defaultdict(list)
+        for u, v in state.edges:
+            around[u].append(v)
+            around[v].append(u)
+        groups += [(f"are neighbors of {id!r}", members) for id, members in around.items()]
+    for bond, members in groups:
+        holders: dict[int | None, str] = {}
+        for v in members:
+            if (u := holders.setdefault(color := state.colors.get(v), v)) != v:
+                yield f"{u!r} and {v!r} {bond}, and both have color {color}"
+
+
+def _broken_choices(state: Edges) -> Iterator[str]:
+    loads: Counter[int] = Counter()
+    for v, color in state.colors.items():
+        loads[color] += state.sizes.get(v, 1)
+        if state.pins.get(v, color) != color:
+            yield f"{v!r} has color {color}, but is pinned to {state.pins[v]}"
+        if color not in state.lists.get(v, [color]):
+            yield f"{v!r} has color {color}, which is not in its list"
+        if color > state.options.get("max_colors", color):
+            yield f"{v!r} has color {color}, which is past max_colors"
+    for color, load in loads.items():
+        if load > state.options.get("capacity", load):
+            yield f"color {color} holds {load:,}, which is past the capacity"
 
 
 def _differences(state: Edges, told: dict[str, int | None], is_whole: bool) -> Iterator[str]:

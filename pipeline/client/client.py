@@ -9,7 +9,14 @@ from typing import Any, Literal, Self, overload
 from pipeline.client.follow import LiveColors
 from pipeline.client.group_reader import GroupReader
 from pipeline.client.own_rejects import OwnRejects
-from pipeline.client.packing import Update, encode, graph_id, graph_named_in, pack_updates
+from pipeline.client.packing import (
+    Update,
+    encode,
+    encode_operation,
+    graph_id,
+    graph_named_in,
+    pack_updates,
+)
 from pipeline.client.publisher import Publisher
 from pipeline.client.reader import Reader
 from pipeline.client.subscription import Subscription
@@ -76,9 +83,12 @@ class Client:
         """Remove a graph. Its id may be used again."""
         self._operate(graph, "drop")
 
-    def insert(self, graph: Id, u: Id, v: Id) -> None:
-        """Add an edge, and any end of it that is new."""
-        self._operate(graph, "insert", u=u, v=v)
+    def insert(self, graph: Id, u: Id, v: Id, weight: int | None = None) -> None:
+        """Add an edge, and any end of it that is new. Only `fewest-clashes` heeds a weight."""
+        if weight is None:
+            self._operate(graph, "insert", u=u, v=v)
+        else:
+            self._operate(graph, "insert", u=u, v=v, weight=weight)
 
     def delete(self, graph: Id, u: Id, v: Id) -> None:
         """Remove an edge. Its ends stay."""
@@ -103,6 +113,34 @@ class Client:
     def compact(self, graph: Id, budget: int | None = None) -> None:
         """Spend up to `budget` steps on using fewer colors."""
         self._operate(graph, "compact", **({} if budget is None else {"budget": budget}))
+
+    def join(self, graph: Id, vertex: Id, *groups: Id) -> None:
+        """Make a vertex a member of groups. A group's members all differ in color."""
+        self._operate(graph, "join", vertex=vertex, groups=list(map(graph_id, groups)))
+
+    def leave(self, graph: Id, vertex: Id, *groups: Id) -> None:
+        """End memberships. The vertex stays."""
+        self._operate(graph, "leave", vertex=vertex, groups=list(map(graph_id, groups)))
+
+    def remove_group(self, graph: Id, group: Id) -> None:
+        """End all of a group's memberships."""
+        self._operate(graph, "remove_group", group=group)
+
+    def allow(self, graph: Id, vertex: Id, colors: Iterable[int] | None) -> None:
+        """Keep a vertex to these colors. None lifts that."""
+        self._operate(graph, "allow", vertex=vertex, colors=None if colors is None else [*colors])
+
+    def set_size(self, graph: Id, vertex: Id, size: int) -> None:
+        """Set what a vertex counts against its color's `capacity`."""
+        self._operate(graph, "set_size", vertex=vertex, size=size)
+
+    def configure(self, graph: Id, **options: Any) -> None:
+        """Change options, and keep the colors."""
+        self._operate(graph, "configure", options=options)
+
+    def renumber(self, graph: Id) -> None:
+        """Close the gaps between the colors in use."""
+        self._operate(graph, "renumber")
 
     def publish(self, graph: Id, updates: Iterable[Update], *, batch_size: int = 10_000) -> int:
         """Send updates such as `("insert", u, v)`, many to a record, and return their number.
@@ -250,8 +288,9 @@ class Client:
         self._readers = [*(other for other in self._readers if not other._closed), reader]
 
     def _operate(self, graph: Id, op: str, **fields: Any) -> None:
-        name = graph_id(graph)
-        self._send(name, encode({"graph": name, "op": op, **fields}))
+        name = graph if type(graph) is str else graph_id(graph)
+        self._check_open()
+        self._publisher.send(name.encode(), encode_operation(name, op, fields))
 
     def _send(self, graph: str | None, record: bytes) -> None:
         self._check_open()

@@ -10,6 +10,7 @@ from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition, errors
 from pipeline.errors import BrokerError
 from pipeline.kafka.bootstrap import RebootstrappingClient
 from pipeline.kafka.connection import kafka_python_options
+from pipeline.kafka.consuming import read_in_place
 from pipeline.kafka.topics import ensure_topics
 from pipeline.settings import TOPIC_ROLES, Settings
 
@@ -61,9 +62,9 @@ def _visible_counts(settings: Settings) -> dict[str, int]:
     return {role: counts[topic] for role, topic in topics.items() if counts.get(topic)}
 
 
-def committed_reader(settings: Settings, **options: Any) -> KafkaConsumer:
-    """A consumer that sees only committed records, and never skips or commits by itself."""
-    return KafkaConsumer(
+def committed_reader(settings: Settings, key: bytes | None, **options: Any) -> KafkaConsumer:
+    """It sees only committed records, of this key if any, and never skips or commits by itself."""
+    consumer = KafkaConsumer(
         **kafka_python_options(settings),
         kafka_client=RebootstrappingClient,
         isolation_level="read_committed",
@@ -71,5 +72,8 @@ def committed_reader(settings: Settings, **options: Any) -> KafkaConsumer:
         enable_auto_commit=False,
         allow_auto_create_topics=False,
         metrics_enabled=False,
+        max_partition_fetch_bytes=settings.fetch_bytes,
         **options,
     )
+    read_in_place(consumer, key)
+    return consumer

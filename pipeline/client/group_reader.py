@@ -88,7 +88,7 @@ class GroupReader(Reader):
         took, limit = time.monotonic() - self._handed_at, self._settings.handler_timeout
         if took > limit:
             raise BrokerError(
-                f"one record took {took:.0f} s, so the group {self._group!r} may have dropped this "
+                f"one record took {took:.0f} s, so the group {self.group!r} may have dropped this "
                 f"subscriber and repeat the record: raise handler_timeout from {limit:g} s"
             )
 
@@ -131,7 +131,7 @@ class GroupReader(Reader):
 
     def _first_position(self, partitions: list[TopicPartition], from_beginning: bool) -> Offsets:
         """A group whose offsets have expired leaves no trace, so it looks like a new one."""
-        forgotten = f"Kafka has no position in {self.topic} for the group {self._group!r}"
+        forgotten = f"Kafka has no position in {self.topic} for the group {self.group!r}"
         if self._must_resume:
             raise DataLossError(
                 f"{forgotten}, so it is new or its offsets have expired: subscribe without resume"

@@ -25,7 +25,7 @@ class History:
         self._key = graph.encode()
         self._partition = TopicPartition(settings.topic("changes"), partition)
         with self._kafka_errors():
-            self._consumer = committed_reader(settings, fetch_max_wait_ms=_POLL_MS)
+            self._consumer = committed_reader(settings, self._key, fetch_max_wait_ms=_POLL_MS)
             self._consumer.assign([self._partition])
 
     def seek(self, offset: int) -> None:

@@ -29,12 +29,12 @@ class OwnRejects:
         # By partition, where each run of our offsets starts and stops, in turns.
         self._bounds: dict[int, list[int]] = defaultdict(list)
 
-    def note(self, partition: int, offset: int) -> None:
+    def note(self, partition: int, offsets: range) -> None:
         bounds = self._bounds[partition]
-        if bounds and bounds[-1] == offset:
-            bounds[-1] += 1
+        if bounds and bounds[-1] == offsets.start:
+            bounds[-1] = offsets.stop
         else:
-            bounds += (offset, offset + 1)
+            bounds += (offsets.start, offsets.stop)
 
     def read(self) -> Iterator[RejectRecord]:
         """All of them, if the workers have committed the records."""

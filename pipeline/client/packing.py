@@ -41,7 +41,7 @@ _encode = msgspec.json.Encoder(enc_hook=_plain).encode
 
 def encode(event: Mapping[str, Any]) -> bytes:
     """The event as JSON. It refuses ids of bytes, which msgspec would turn into base64."""
-    ids = [event.get(name) for name in ("graph", "u", "v", "vertex")]
+    ids = [event.get(name) for name in ("graph", "u", "v", "vertex", "group")]
     updates = event.get("updates")
     if isinstance(updates, list | tuple):
         with suppress(TypeError):  # an entry that is no sequence, for a worker to refuse
@@ -49,6 +49,13 @@ def encode(event: Mapping[str, Any]) -> bytes:
     if not _BINARY.isdisjoint(map(type, ids)):
         raise _not_an_id(next(value for value in ids if type(value) in _BINARY))
     return _encode(event)
+
+
+def encode_operation(graph: str, op: str, fields: Mapping[str, Any]) -> bytes:
+    for value in fields.values():
+        if type(value) in _BINARY:
+            raise _not_an_id(value)
+    return _encode({"graph": graph, "op": op, **fields})
 
 
 class _Addressed(msgspec.Struct):

@@ -4,7 +4,6 @@ import atexit
 from collections import deque
 from collections.abc import Callable
 from multiprocessing.util import Finalize
-from typing import Any
 
 from kafka import KafkaProducer
 from kafka.errors import KafkaError
@@ -14,14 +13,13 @@ from pipeline.client.lifetime import Lifetime, tell_of_forks
 from pipeline.errors import DeliveryError
 from pipeline.kafka.bootstrap import RebootstrappingClient
 from pipeline.kafka.connection import kafka_python_options
-from pipeline.kafka.partitioner import home_of
 from pipeline.kafka.producer import abort, disown
+from pipeline.kafka.publishing import Appender, Batch
 from pipeline.kafka.topics import RECORD_OVERHEAD
 from pipeline.settings import Settings
 
 # kafka-python would queue without end, so a sender waits when this much is unconfirmed.
 _MAX_PENDING_BYTES = 16 * 2**20
-_MAX_PENDING_RECORDS = 10_000
 
 
 class Publisher:
@@ -51,11 +49,10 @@ class Publisher:
         self._lifetime.run(self._abandon)
 
     def _start_afresh(self) -> None:
-        self.on_stored: list[Callable[[int, int], None]] = []  # each gets partition and offset
+        self.on_stored: list[Callable[[int, range], None]] = []  # each gets partition and offsets
         self._lifetime = Lifetime(self._disconnect)
         self._producer: KafkaProducer | None = None
-        self._pending: deque[tuple[Any, int]] = deque()  # (future, bytes), oldest first
-        self._pending_bytes = 0
+        self._pending: deque[Batch] = deque()  # oldest first
 
     def _after_fork(self) -> object:
         """What is queued is the parent's to deliver."""
@@ -65,16 +62,16 @@ class Publisher:
         return producer
 
     def _send(self, key: bytes | None, value: bytes) -> None:
-        while self._pending and (self._pending[0][0].is_done or self._is_full()):
+        if self._producer is not None and self._appender.append(key, value):
+            return
+        while self._pending and (self._pending[0].is_settled or self._is_full()):
             self._confirm_oldest()
-        producer = self._producer or self._connect()
-        partition = 0 if key is None else home_of(key, self._partitions)
+        if self._producer is None:
+            self._connect()
         try:
-            future = producer.send(self._topic, value, key, partition=partition)
+            self._pending.append(self._appender.begin(key, value))
         except KafkaError as error:
             raise DeliveryError(f"cannot publish to {self._topic}: {explain(error)}") from error
-        self._pending.append((future, len(value)))
-        self._pending_bytes += len(value)
 
     def _flush(self) -> Offsets:
         while self._pending:
@@ -90,32 +87,31 @@ class Publisher:
     def _abandon(self) -> None:
         producer, self._producer = self._producer, None
         self._pending.clear()
-        self._pending_bytes = 0
         if producer:
             atexit.unregister(self.close)
             self._at_child_exit.cancel()
             abort(producer, self._settings.connect_timeout)
 
     def _is_full(self) -> bool:
-        return self._pending_bytes > _MAX_PENDING_BYTES or len(self._pending) > _MAX_PENDING_RECORDS
+        return sum(batch.records.size_in_bytes() for batch in self._pending) > _MAX_PENDING_BYTES
 
     def _confirm_oldest(self) -> None:
-        future, size = self._pending[0]
+        batch = self._pending[0]
         try:
-            stored = future.get(self._delivery_timeout)
+            stored = list(batch.wait(self._delivery_timeout))
         except KafkaError as error:
-            lost = sum(not queued.succeeded() for queued, _ in self._pending)
+            lost = sum(queued.record_count for queued in self._pending if not queued.is_stored)
             self._abandon()
             raise DeliveryError(
                 f"{lost} record(s) may not have reached {self._topic}: {explain(error)}"
             ) from error
-        self._ends[stored.topic_partition] = stored.offset + 1
+        self._ends[batch.topic_partition] = stored[-1].stop
         self._pending.popleft()
-        self._pending_bytes -= size
         for listener in tuple(self.on_stored):
-            listener(stored.partition, stored.offset)
+            for offsets in stored:
+                listener(batch.topic_partition.partition, offsets)
 
-    def _connect(self) -> KafkaProducer:
+    def _connect(self) -> None:
         settings = self._settings
         if not self._partitions:
             # Fixed for good, because a graph that changed partitions could overtake itself.
@@ -131,14 +127,13 @@ class Publisher:
                 enable_idempotence=True,
                 allow_auto_create_topics=False,
                 metrics_enabled=False,
-                batch_size=64 * 1024,
                 max_request_size=largest + RECORD_OVERHEAD,
                 max_block_ms=timeout_ms,
                 delivery_timeout_ms=timeout_ms,
                 request_timeout_ms=timeout_ms // 2,
             )
+        self._appender = Appender(self._producer, self._topic, self._partitions)
         # Runs before kafka-python's own handler, which waits one second and then only logs.
         atexit.register(self.close)
         # A child of multiprocessing ends with os._exit, and runs only these.
         self._at_child_exit: Finalize = Finalize(None, self.close, exitpriority=0)
-        return self._producer

@@ -67,7 +67,8 @@ class Queries:
         return self._get(VertexColor, "/graphs/-/colors/-", **ids)
 
     def edges_and_colors(self, graph: str) -> Edges:
-        return self._get(Edges, "/graphs/-/edges", graph=_named("graph", graph), colors="true")
+        wanted = {"graph": _named("graph", graph), "colors": "true", "constraints": "true"}
+        return self._get(Edges, "/graphs/-/edges", **wanted)
 
     def _get(self, kind: type[Answer], path: str, **query: str) -> Answer:
         settings, target = self._settings, f"{path}?{urlencode(query, errors='surrogateescape')}"

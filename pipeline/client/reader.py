@@ -30,7 +30,7 @@ class Reader:
         self.topic = settings.topic(role)
         self.fetched: deque[Any] = deque()
         self._settings = settings
-        self._group = options.get("group_id")
+        self.group = options.get("group_id")
         self._key = key
         self._is_home_unknown = False
         counts = partition_counts(settings, role)
@@ -39,7 +39,7 @@ class Reader:
         )
         self.partitions = [TopicPartition(self.topic, number) for number in range(counts[role])]
         with self._kafka_errors():
-            self._consumer = committed_reader(settings, **options)
+            self._consumer = committed_reader(settings, key, **options)
             try:
                 self._start(self.partitions, from_beginning)
             except BaseException:
@@ -50,8 +50,6 @@ class Reader:
         """Fill `fetched`, which must be empty, with what comes in this time."""
         with self._kafka_errors():
             for messages in self._poll(seconds).values():
-                if self._key is not None:
-                    messages = [one for one in messages if one.key in (self._key, None)]
                 self.fetched.extend(messages)
         if self._is_home_unknown:
             self._keep_to_home()
@@ -126,5 +124,5 @@ class Reader:
         ) from None
 
     def _kafka_errors(self) -> AbstractContextManager[None]:
-        as_group = f" as the group {self._group!r}" if self._group else ""
+        as_group = f" as the group {self.group!r}" if self.group else ""
         return kafka_errors(f"read {self.topic}{as_group}")

@@ -61,8 +61,13 @@ class Subscription(Generic[Record]):
         return self
 
     def __next__(self) -> Record:
-        record = self._drive(self._next())
-        if record is None:
+        if self._lifetime.is_closed or not self._is_connected:
+            record = None
+        elif self._reader.group is None:  # no position is kept, so `close` may come at any step
+            record = self._take()
+        else:
+            record = self._lifetime.run(self._take_if_at_hand)
+        if record is None and (record := self._drive(self._next())) is None:
             raise StopIteration
         return record
 
@@ -137,29 +142,37 @@ class Subscription(Generic[Record]):
             overdue = time.monotonic() >= deadline
         return None
 
+    def _take_if_at_hand(self) -> Record | None:
+        """What `_poll` does when nothing blocks, at a third of its cost."""
+        if self._lifetime.is_closed:
+            return None
+        self._reader.release()
+        return None if self._reader.needs_upkeep() else self._take()
+
     def _take(self) -> Record | None:
         """The first record of our graph among those that are fetched."""
         reader = self._reader
         while reader.fetched:
             message = reader.fetched.popleft()
-            record = self._decode(message)
-            reader.hand_out(message, is_last_part=not getattr(record, "more", False))
+            try:
+                record = self._decoder.decode(message.value or b"")
+            except (msgspec.DecodeError, UnicodeDecodeError) as error:
+                raise self._foreign(message, error) from None
+            if reader.group is not None:
+                reader.hand_out(message, is_last_part=not getattr(record, "more", False))
             if self._graph is None or record.graph == self._graph:
                 return record
             reader.release()
         return None
 
-    def _decode(self, message: Any) -> Record:
-        try:
-            return self._decoder.decode(message.value or b"")
-        except (msgspec.DecodeError, UnicodeDecodeError) as error:
-            # Reported once, or a group could never get past it.
-            self._reader.hand_out(message, is_last_part=True)
-            self._reader.release()
-            raise BrokerError(
-                f"{message.topic} partition {message.partition} offset {message.offset} was not "
-                f"written by a worker ({error}): let only workers write to this topic"
-            ) from None
+    def _foreign(self, message: Any, error: Exception) -> BrokerError:
+        """It is reported once, or a group could never get past it."""
+        self._reader.hand_out(message, is_last_part=True)
+        self._reader.release()
+        return BrokerError(
+            f"{self._reader.topic} partition {message.partition} offset {message.offset} was "
+            f"not written by a worker ({error}): let only workers write to this topic"
+        )
 
 
 def _run(steps: Steps[Result]) -> Result:

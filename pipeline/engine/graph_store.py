@@ -131,6 +131,7 @@ class GraphStore:
         for stored in self._touched:
             if stored.is_dropped:
                 continue
+            output.format = max(output.format, stored.editor.format())
             effects = stored.editor.take_effects()
             if not stored.is_logged:
                 creation = stored.graph.algorithm, stored.graph.options
@@ -149,6 +150,9 @@ class GraphStore:
         stored, limits = StoredGraph(graph_id, graph), self._settings
         stored.editor.set_limits(
             limits.max_vertices, limits.max_edges, limits.max_budget, limits.max_compact_budget
+        )
+        stored.editor.limit_constraints(
+            limits.max_group_size, limits.max_memberships, limits.max_list_length
         )
         if graph.algorithm not in self._counters:
             self._counters[graph.algorithm] = Counters(self._clock)

@@ -12,6 +12,7 @@ cdef class Output:
     cdef readonly Outbox changes, rejects
     cdef readonly list dropped, pieces
     cdef readonly dict forwards, reject_reasons, totals
+    cdef readonly int format
     cdef dict _timestamps
     cdef int64_t _run_time, _run
     cdef Py_ssize_t _max_bytes

@@ -31,6 +31,7 @@ class Output:
         self.forwards: dict[int, Outbox] = {}  # by home
         self.dropped: list[str] = []
         self.pieces: list[Any] = []  # each with the first fields of a `state.format.Piece`
+        self.format = 1  # of the state, that the pieces need
         self.reject_reasons: dict[str, int] = {}
         self.totals: dict[str, Totals] = {}  # by algorithm
         self._timestamps: dict[int, int] = {}

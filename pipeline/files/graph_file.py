@@ -70,6 +70,9 @@ class GraphFile:
         parts = [formats.FORMATS[self.format].title]
         parts += [*self.source.wrappers, *([] if encoding == "utf-8" else [encoding])]
         count = counted(reading.edge_count, "event" if self.holds_events else "edge record")
+        count = (
+            counted(reading.membership_count, "membership") if reading.membership_count else count
+        )
         return f"{self.name}: {', '.join([*parts, *reading.details])}; {count}"
 
     def warnings(self) -> list[str]:

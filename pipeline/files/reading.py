@@ -43,7 +43,7 @@ class Reading:
         self.details: list[str] = []
         """What was recognized, in a few words each."""
         self.warnings: list[str] = []
-        self.edge_count = 0
+        self.edge_count = self.membership_count = 0
         self.self_loops = 0
         self._max_vertices = max_vertices
 
@@ -53,16 +53,25 @@ class Reading:
         vs: Sequence[str],
         times: Sequence[float] | None = None,
         ops: Iterable[str] | None = None,
+        weights: Sequence[str] = (),
     ) -> Batch:
         """Updates for these edges, inserts by default. Of a self-loop only the vertex stays."""
         updates: list[Update] = list(zip(ops or repeat("insert"), us, vs, strict=False))
         self.edge_count += len(updates)
+        for row, weight in enumerate(weights):
+            if weight and updates[row][0] == "insert":  # the graph judges it, if it has any use
+                whole = weight.removesuffix(".0")
+                updates[row] += (int(whole) if is_whole_number(whole) else weight,)
         is_loop = bytes(map(operator.eq, us, vs))
         position = -1
         while (position := is_loop.find(True, position + 1)) >= 0:
             updates[position] = ("add_vertex", us[position])
             self.self_loops += 1
         return Batch(updates, times)
+
+    def memberships(self, groups: Sequence[str], vertices: Sequence[str]) -> Batch:
+        self.membership_count += len(vertices)
+        return Batch(list(zip(repeat("join"), vertices, groups, strict=False)))
 
     def composed(self, ids: list[str]) -> list[str]:
         """An accent typed as a character of its own gives the same id as the accented letter."""

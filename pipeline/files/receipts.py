@@ -51,7 +51,7 @@ class Receipts:
             return
         with (
             kafka_errors(f"read {partition.topic}"),
-            closing(committed_reader(self._settings, fetch_max_wait_ms=10)) as reader,
+            closing(committed_reader(self._settings, None, fetch_max_wait_ms=10)) as reader,
         ):
             reader.assign([partition])
             reader.seek(partition, position)

@@ -7,6 +7,7 @@ from operator import attrgetter
 import msgspec
 
 from coloring import Graph
+from coloring.editor import editor_of
 from pipeline.files.reading import Update
 from pipeline.files.rejects import Rejects
 from pipeline.records.events import RejectRecord
@@ -16,6 +17,7 @@ Records = list[tuple[int, bytes]]
 """Records of the edges topic, each with the number that stands for its offset."""
 
 _NO_LIMIT = 2**31 - 2
+_IMPROPER = ("fewest-clashes",)
 
 
 class Replay:
@@ -44,7 +46,13 @@ class Replay:
         self, batches: Iterable[list[Update]], write: Callable[[bytes], object]
     ) -> None:
         """The same colors as `apply`, with a change record for each update that changes one."""
-        limits = ("max_budget", "max_compact_budget", "max_edges", "max_id_length")
+        limits = (
+            "max_budget",
+            "max_compact_budget",
+            "max_edges",
+            "max_id_length",
+            "max_group_size",
+        )
         settings = msgspec.structs.replace(self._settings, **dict.fromkeys(limits, _NO_LIMIT))
         encode = msgspec.json.encode
         blocks = (
@@ -60,7 +68,8 @@ class Replay:
     def summary(self) -> dict[str, int]:
         """Totals over the graphs. Graphs can share colors, so `colors` is the most in any one."""
         graphs = self.graphs.values()
-        return {
+        clashes = [editor_of(one).clash_totals() for one in graphs if one.algorithm in _IMPROPER]
+        totals = {
             "vertices": sum(map(len, graphs)),
             "edges": sum(graph.num_edges for graph in graphs),
             "colors": max((graph.num_colors for graph in graphs), default=0),
@@ -68,6 +77,15 @@ class Replay:
             "recolorings": self.recolorings,
             "rejected": self.rejects.count,
         }
+        if clashes:
+            totals["clashes"], totals["clash_weight"] = map(sum, zip(*clashes, strict=True))
+        return totals
+
+    def is_best_possible(self) -> bool:
+        """Whether a `compact` was asked for, and no coloring can have fewer colors."""
+        if not (self._compact and self.graphs) or self.rejects.count:
+            return False
+        return all(one.num_colors <= editor_of(one).fewest_colors() for one in self.graphs.values())
 
     def _with_compact(self, batches: Iterable[list[Update]]) -> Iterable[list[Update]]:
         return chain(batches, [[("compact", self._compact)]] if self._compact else [])

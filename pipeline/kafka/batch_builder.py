@@ -22,4 +22,4 @@ class Batch(BatchBuilder):
 
     def _build(self) -> bytes:
         fields = self._records, self.record_count(), self._now, self._producer
-        return batch_header.write_header(*fields) + self._records
+        return batch_header.write_header(*fields, batch_header.TRANSACTIONAL) + self._records

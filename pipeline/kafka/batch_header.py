@@ -34,9 +34,11 @@ def read_header(data: bytes, start: int) -> Header:
     return tuple.__new__(Header, _LAYOUT.unpack_from(data, start))
 
 
-def write_header(records: bytes, count: int, now: int, producer: tuple[int, int, int]) -> bytes:
-    """For uncompressed records in a transaction. `producer` is its id, epoch and sequence."""
+def write_header(
+    records: bytes, count: int, now: int, producer: tuple[int, int, int], attributes: int
+) -> bytes:
+    """For uncompressed records. `producer` is its id, epoch and sequence."""
     length = SIZE - UNCOUNTED + len(records)
-    header = Header(0, length, -1, MAGIC, 0, TRANSACTIONAL, count - 1, now, now, *producer, count)
+    header = Header(0, length, -1, MAGIC, 0, attributes, count - 1, now, now, *producer, count)
     crc = crc32c(records, crc32c(_LAYOUT.pack(*header)[UNCHECKED:]))
     return _LAYOUT.pack(*header._replace(crc=crc))

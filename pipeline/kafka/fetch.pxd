@@ -4,9 +4,17 @@ from pipeline.kafka.record cimport Record
 
 
 @cython.final
+@cython.no_gc
+cdef class Message:
+    cdef readonly int partition
+    cdef readonly long long offset
+    cdef readonly bytes key, value
+
+
+@cython.final
 cdef class Fetch:
     cdef readonly str topic
-    cdef readonly int partition
+    cdef readonly int partition, leader_epoch
     cdef readonly long long position, end
     cdef public Py_ssize_t max_bytes
     cdef object _unpacker

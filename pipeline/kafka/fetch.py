@@ -19,6 +19,15 @@ class CorruptBatch(Exception):
         self.next_offset = next_offset
 
 
+class Message:
+    """A record, for a reader that has no use for its time and headers."""
+
+    partition: int
+    offset: int
+    key: bytes | None
+    value: bytes | None
+
+
 class Fetch:
     """The committed records of one fetch, read once, in order."""
 
@@ -29,6 +38,7 @@ class Fetch:
         self.topic, self.partition = topic, partition
         self.position = offset  # the first that is not dealt with; whoever reads moves it
         self.end = offset  # where the next fetch starts
+        self.leader_epoch = -1  # of the batch before that
         self._first = offset
         self._batches: list[tuple[layout.Header, int, int]] = []  # and their records' bounds
         self._fetched = self._data = data  # `_data` holds the open batch, or a part of it
@@ -61,6 +71,17 @@ class Fetch:
         while self.read(record):
             yield record.offset, record.value()
 
+    def messages(self, key: bytes | None) -> list[Message]:
+        """All, or those that have this key or none. The others make no object."""
+        record, messages = Record(), []
+        while self.read(record):
+            if key is None or record.key_start > record.key_stop or record.has_key(key):
+                message = Message()
+                message.partition, message.offset = self.partition, record.offset
+                message.key, message.value = record.key(), record.value()
+                messages.append(message)
+        return messages
+
     def _split(self, data: bytes, aborted: list[tuple[int, int]]) -> None:
         aborting: set[int] = set()
         start = 0
@@ -82,6 +103,7 @@ class Fetch:
             elif not (header.attributes & layout.TRANSACTIONAL and producer in aborting):
                 self._batches.append((header, start + layout.SIZE, stop))
             self.end = offset + header.last_offset_delta + 1
+            self.leader_epoch = header.leader_epoch
             start = stop
 
     def _open_batch(self) -> None:

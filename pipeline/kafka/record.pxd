@@ -17,6 +17,7 @@ cdef class Record:
     cdef Py_ssize_t parse(self, bytes data, Py_ssize_t at, Py_ssize_t stop) except -1
     cdef void take_source(self) noexcept
     cpdef bytes key(self)
+    cdef bint has_key(self, bytes key) except -1
     cpdef bytes value(self)
     @cython.final
     cdef inline Py_ssize_t _pass_field(self) except? -1

@@ -69,6 +69,14 @@ class Record:
     def key(self) -> bytes | None:
         return None if self.key_start > self.key_stop else self.data[self.key_start : self.key_stop]
 
+    def has_key(self, key: bytes) -> bool:
+        if self.key_stop - self.key_start != len(key):
+            return False
+        for index in range(len(key)):  # noqa: SIM110 - compiled, a generator makes objects
+            if self._text[self.key_start + index] != key[index]:
+                return False
+        return True
+
     def value(self) -> bytes | None:
         start, stop = self.value_start, self.value_stop
         return None if start > stop else self.data[start:stop]

@@ -46,11 +46,14 @@ class Listing(Struct):
     next: Annotated[str | None, Meta(description="The `after` of the next page, if there is one.")]
 
 
-class Details(Summary):
-    """A graph's summary, and the size of each color class."""
+class Details(Summary, omit_defaults=True):
+    """A graph's summary, and the size of each color class. The last three are left out if 0."""
 
     color_counts: dict[int, int]
     position: Position
+    groups: int = 0
+    clashes: int = 0
+    clash_weight: int = 0
 
 
 class Moment(Struct):
@@ -68,8 +71,18 @@ class Colors(Moment):
     colors: dict[str, Color]
 
 
-class Edges(Moment):
-    """Each edge once. `colors`, if asked for, is of the same moment."""
+class Constraints(Moment):
+    """What a graph's colors keep to beside its edges. A route gives those that it names."""
+
+    pins: dict[str, Color] = {}
+    lists: dict[str, list[Color]] = {}
+    sizes: Annotated[dict[str, int], Meta(description="Those that are not 1.")] = {}
+    groups: dict[str, list[str]] = {}
+    clashes: Annotated[list[tuple[str, str, int]], Meta(description="Ends and weight.")] = []
+
+
+class Edges(Constraints, kw_only=True):
+    """Each edge once. The colors and the constraints, if asked for, are of the same moment."""
 
     edges: list[tuple[str, str]]
     colors: dict[str, Color] = {}
@@ -92,6 +105,9 @@ class Picture(Struct):
     center: str | None
     vertices: Annotated[list[tuple[str, Color, int]], Meta(description="Id, color and degree.")]
     edges: Annotated[list[tuple[int, int]], Meta(description="Indexes into `vertices`.")]
+    pins: Annotated[list[int], Meta(description="Indexes into `vertices`.")]
+    lower_bound: Annotated[int | None, Meta(description="No proper coloring has fewer colors.")]
+    classes: Annotated[dict[int, list[str]], Meta(description="Some ids of each color, if asked.")]
 
 
 class RecentReject(Struct):
@@ -102,6 +118,7 @@ class RecentReject(Struct):
     message: str
     source: Source
     time: float = 0
+    cycle: list[str] | None = None
 
 
 class WorkerStats(Struct):

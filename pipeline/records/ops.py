@@ -5,20 +5,30 @@ import cython  # noqa: F401
 from coloring.editor import UPDATES, Operand
 
 # An op's code is its place here, so an update has the one that the editor knows.
-OPS = {**UPDATES, "create": (Operand("algorithm"), Operand("options")), "drop": ()}
+_CREATION = Operand("algorithm", json_type="string"), Operand("options", json_type="object")
+OPS = {**UPDATES, "create": _CREATION, "drop": ()}
 CODES = {name: code for code, name in enumerate(OPS)}
 INSERT, DELETE, COMPACT = CODES["insert"], CODES["delete"], CODES["compact"]
 CREATE, DROP = CODES["create"], CODES["drop"]
-# About how many vertices and edges an op adds, if any.
-_GROWTH = {"insert": 1, "add_vertex": 1, "pin": 1, "create": 8, "delete": -1, "remove_vertex": -1}
+
+# About how many vertices, edges and constraints an op adds, if any.
+_GROWTH = dict.fromkeys(("insert", "add_vertex", "pin", "join", "allow", "set_size"), 1)
+_GROWTH |= {"create": 8, **dict.fromkeys(("delete", "remove_vertex", "leave"), -1)}
 GROWTH = {CODES[name]: growth for name, growth in _GROWTH.items()}
 
 # The kinds of operand. The last two are for one that is not there, or is of no use.
-ID, NUMBER, JSON, ABSENT, UNFIT = range(5)
-_OPERANDS = [operand for operands in UPDATES.values() for operand in operands]
+ID, NUMBER, JSON, IDS, ABSENT, UNFIT = range(6)
+
+
+def _kind(operand: Operand) -> int:
+    if operand.json_type or operand.one:
+        return JSON if operand.json_type else IDS
+    return ID if operand.least is None else NUMBER
+
+
+_OPERANDS = [operand for operands in OPS.values() for operand in operands]
 # What each field holds, beside `op` and `updates`.
-KINDS = {"graph": ID, **{name: ID if least is None else NUMBER for name, least, _ in _OPERANDS}}
-KINDS |= {"algorithm": JSON, "options": JSON}
+KINDS = {"graph": ID, **{one.name: _kind(one) for one in _OPERANDS}, "weight": JSON}
 # The JSON that stands in for a field that is absent or null.
-DEFAULTS = {name: b"%d" % default for name, _, default in _OPERANDS if default is not None}
-DEFAULTS |= {"algorithm": b"null", "options": b"null"}
+DEFAULTS = {one.name: b"%d" % one.default for one in _OPERANDS if one.default is not None}
+DEFAULTS |= {one.name: b"null" for one in _OPERANDS if one.json_type}

@@ -8,7 +8,7 @@ from coloring.native.text cimport Text, common, literal_end, match, put_text, te
 from pipeline.records.json_syntax cimport (
     Place, integer_end, is_utf8, space_end, string_end, value_end,
 )
-from pipeline.records.ops cimport ABSENT, COMPACT, CREATE, DELETE, ID, INSERT, JSON, UNFIT
+from pipeline.records.ops cimport ABSENT, COMPACT, CREATE, DELETE, ID, IDS, INSERT, JSON, UNFIT
 from pipeline.records.rows cimport Event, Operand, Row, Rows
 
 
@@ -29,6 +29,12 @@ cdef class Reader:
     cdef inline int _lead(self, Py_ssize_t place) except -3
     cdef int _new_lead(self, Py_ssize_t at, int opener) except -3
     cdef inline bint _field(self, Event event, Row row, int field) except -1
+    cdef bint _other_field(self, Row row, int field) except -1
+    cdef bint _weight(self, Row row) except -1
+    cdef bint _last_weight(self, Row row) except -1
+    cdef bint _is_null(self, Operand operand) noexcept
+    cdef bint _ids(self, Operand operand, Py_ssize_t most) except -1
+    cdef inline bint _is_odd(self, Row row, int second) noexcept
     cdef bint _updates(self, Event event) except -1
     cdef inline int _entry(self) except -2
     cdef inline bint _next_operand(self, Operand operand, int field) except -1

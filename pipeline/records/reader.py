@@ -13,7 +13,7 @@ import cython
 
 from coloring.native.buffer import Buffer
 from coloring.native.id_index import IdIndex
-from coloring.native.ints import Ints
+from coloring.native.ints import Ints, ints_of
 from pipeline.records.ops import DEFAULTS, KINDS, OPS
 from pipeline.records.rows import Event, Operand, Row, Rows
 from pipeline.records.slow_reader import SlowReader
@@ -23,7 +23,7 @@ if not cython.compiled:
     from coloring.native.id_index import SALT
     from coloring.native.text import common, literal_end, match, put_text, text_key
     from pipeline.records.json_syntax import integer_end, is_utf8, space_end, string_end, value_end
-    from pipeline.records.ops import ABSENT, COMPACT, CREATE, DELETE, ID, INSERT, JSON, UNFIT
+    from pipeline.records.ops import ABSENT, COMPACT, CREATE, DELETE, ID, IDS, INSERT, JSON, UNFIT
 
 # A lead is all that comes before a field's value, as in `, "op": `. The first few of the last
 # record are kept, each in so many bytes: itself, its size, and 1 + its field's number.
@@ -40,22 +40,20 @@ def _numbered(names: Iterable[str]) -> IdIndex:
     return index
 
 
-def _ints(numbers: Iterable[int]) -> Ints:
-    ints = Ints()
-    for number in numbers:
-        ints.append(number)
-    return ints
-
-
 # The table of ops, as arrays. A field is known by its number, and `op` and `updates` come last.
 _OPS = cython.declare(IdIndex, _numbered(OPS))
 _FIELDS = cython.declare(IdIndex, _numbered([*KINDS, "op", "updates"]))
 _GRAPH = cython.declare(cython.int, _FIELDS.find("graph"))
 _OP = cython.declare(cython.int, _FIELDS.find("op"))
-_KINDS = cython.declare(Ints, _ints(KINDS.values()))
+_WEIGHT = cython.declare(cython.int, _FIELDS.find("weight"))
+_GROUP = cython.declare(cython.int, _FIELDS.find("group"))
+_GROUPS = cython.declare(cython.int, _FIELDS.find("groups"))
+_KINDS = cython.declare(Ints, ints_of(KINDS.values()))
 _DEFAULTS = cython.declare(list, [DEFAULTS.get(name) for name in KINDS])
 _TWO_EACH = [[*[_FIELDS.find(one.name) for one in fields], -1, -1][:2] for fields in OPS.values()]
-_FIELDS_OF = cython.declare(Ints, _ints([field for two in _TWO_EACH for field in two]))
+_FIELDS_OF = cython.declare(Ints, ints_of([field for two in _TWO_EACH for field in two]))
+_CREATE_FIELDS = [_FIELDS.find(name) for name in ("graph", "op", "algorithm", "options")]
+_OF_CREATE = cython.declare(cython.int, sum([1 << field for field in _CREATE_FIELDS]))
 _SECONDS = cython.declare(cython.int, sum({1 << two[1] for two in _TWO_EACH if two[1] >= 0}))
 
 
@@ -118,6 +116,7 @@ class Reader:
 
     def _field(self, event: Event, row: Row, field: int) -> bool:
         if field < 0:
+            self._given |= 1 << 30  # for all unknown fields
             return field != NONE and self._value(self._name)
         if self._given >> field & 1:
             return False
@@ -131,11 +130,26 @@ class Reader:
             return not event.is_list or (row.op < 0 and self._updates(event))
         if field == _GRAPH:
             return self._operand(event.graph, field)
-        # Till the op is known, any field may be its operand.
-        place = _SECONDS >> field & 1
-        if event.is_list or (row.op >= 0 and _FIELDS_OF.data[2 * row.op + place] != field):
+        if event.is_list:
             return self._value(self._name)
-        return self._operand(row.second, field) if place else self._operand(row.first, field)
+        if row.op >= 0 and field == _FIELDS_OF.data[2 * row.op]:
+            return self._operand(row.first, field)
+        if row.op >= 0 and field == _FIELDS_OF.data[2 * row.op + 1]:
+            return self._operand(row.second, field)
+        return self._other_field(row, field)
+
+    def _other_field(self, row: Row, field: int) -> bool:
+        if field == _WEIGHT:
+            return self._weight(row)
+        if row.op < 0:  # till the op is known, any field may be its operand
+            return self._operand(row.second if _SECONDS >> field & 1 else row.first, field)
+        if field == _GROUP and _FIELDS_OF.data[2 * row.op + 1] == _GROUPS:
+            return self._ids(row.second, 1)
+        return self._value(self._name)
+
+    def _weight(self, row: Row) -> bool:
+        row.has_weight = not self._null()
+        return not row.has_weight or self._operand(row.weight(), _WEIGHT)
 
     def _updates(self, event: Event) -> bool:
         if not self._take(ord("[")):
@@ -157,15 +171,38 @@ class Reader:
         is_whole = (
             self._next_operand(row.first, _FIELDS_OF.data[2 * op])
             and self._next_operand(row.second, _FIELDS_OF.data[2 * op + 1])
-            and self._take(ord("]"))
+            and (self._take(ord("]")) or (op == INSERT and self._last_weight(row)))
         )
         return op if is_whole else -1
+
+    def _last_weight(self, row: Row) -> bool:
+        return self._take(ord(",")) and self._weight(row) and self._take(ord("]"))
 
     def _next_operand(self, operand: Operand, field: int) -> bool:
         if field < 0:
             operand.kind = ABSENT
             return True
-        return self._take(ord(",")) and self._operand(operand, field) and operand.kind < ABSENT
+        if not self._take(ord(",")):
+            return False
+        if field == _GROUPS:
+            return self._ids(operand, self._max_bytes)
+        return self._operand(operand, field) and (operand.kind < ABSENT or self._is_null(operand))
+
+    def _is_null(self, operand: Operand) -> bool:
+        return operand.kind == ABSENT and _KINDS.data[operand.field] == JSON
+
+    def _ids(self, operand: Operand, most: int) -> bool:
+        """One or more, with commas between them."""
+        start = self._at
+        for count in range(1, most + 1):
+            id = self._name
+            if not ((self._string(id) or self._integer(id)) and self._fits(id)):
+                return False
+            if count == most or not self._take(ord(",")):
+                break
+        self._cover(operand, start, self._at)
+        operand.kind, operand.field = IDS, _GROUPS
+        return True
 
     def _finish(self, event: Event, row: Row) -> bool:
         start, stop = event.key_start, event.key_stop
@@ -176,7 +213,16 @@ class Reader:
         if event.graph.kind != ID or event.is_list or row.op < 0:
             return event.graph.kind == ID and event.is_list
         first, second = _FIELDS_OF.data[2 * row.op], _FIELDS_OF.data[2 * row.op + 1]
+        if row.op != INSERT and self._is_odd(row, second):
+            return False
         return self._settle(row.first, first) and self._settle(row.second, second)
+
+    def _is_odd(self, row: Row, second: int) -> bool:
+        """A create may have an option out of place, and a join both ways to name its groups."""
+        row.has_weight = False
+        if row.op == CREATE:
+            return self._given & ~_OF_CREATE != 0
+        return second == _GROUPS and self._given >> _GROUP & self._given >> _GROUPS & 1
 
     def _settle(self, operand: Operand, field: int) -> bool:
         """Whether `operand` is now what the record has in a field, or its default."""
@@ -195,9 +241,11 @@ class Reader:
     def _operand(self, operand: Operand, field: int) -> bool:
         """The next value. One of the wrong type is passed, since the op may have no use for it."""
         kind, operand.field = _KINDS.data[field], field
-        if (kind == ID and self._string(operand)) or self._integer(operand):
+        if (kind == ID and self._string(operand)) or (kind != IDS and self._integer(operand)):
             operand.kind = kind if kind != ID or self._fits(operand) else UNFIT
             return True
+        if kind == IDS and self._take(ord("[")):
+            return self._ids(operand, self._stop) and self._take(ord("]"))
         operand.kind = ABSENT if self._null() else JSON if kind == JSON else UNFIT
         return operand.kind == ABSENT or self._value(operand)
 

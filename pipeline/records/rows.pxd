@@ -5,7 +5,7 @@ from coloring.native.buffer cimport Buffer
 from coloring.native.id_index cimport Span
 from coloring.native.machine cimport Done
 from pipeline.kafka.record cimport Record
-from pipeline.records.ops cimport ABSENT, ID, NUMBER
+from pipeline.records.ops cimport ABSENT, ID, IDS, NUMBER
 
 
 @cython.final
@@ -20,7 +20,11 @@ cdef class Operand(Span):
 cdef class Row(Edge):
     cdef readonly int op
     cdef readonly Operand first, second
+    cdef readonly bint has_weight
+    cdef Operand _weight
     cdef object refusal
+
+    cpdef Operand weight(self)
 
 
 cdef class Event(Record):

@@ -17,11 +17,11 @@ from pipeline.kafka.record import Record
 
 if not cython.compiled:
     from coloring.editor import Edge
-    from pipeline.records.ops import ABSENT, ID, NUMBER
+    from pipeline.records.ops import ABSENT, ID, IDS, NUMBER
 
 
 class Operand(Span):
-    """By its `kind`, an id in UTF-8, a number in digits, anything in JSON, or absent."""
+    """By its `kind`: an id in UTF-8, a number, any JSON, ids between commas, or absent."""
 
     def __init__(self) -> None:
         self.kind, self.key = ABSENT, 0
@@ -33,6 +33,8 @@ class Operand(Span):
         text = self.text[self.start : self.stop].decode("utf-8")
         if self.kind == ID:
             return text
+        if self.kind == IDS:
+            return [str(id) for id in msgspec.json.decode(f"[{text}]")]
         return int(text) if self.kind == NUMBER else msgspec.json.decode(text)
 
 
@@ -43,6 +45,14 @@ class Row(Edge):
         self.op, self.first, self.second = -1, Operand(), Operand()
         Edge.__init__(self, self.first, self.second)
         self.refusal: ColoringError | None = None
+        self.has_weight = False
+        self._weight: Any = None
+
+    def weight(self) -> Operand:
+        """An insert's third operand, which few have."""
+        if self._weight is None:
+            self._weight = Operand()
+        return self._weight
 
 
 class Event(Record):
@@ -69,7 +79,9 @@ class Rows:
         if self.count == len(self.items):
             self.items.append(Row())
         self.count += 1
-        return cython.cast(Row, self.items[self.count - 1])
+        row = cython.cast(Row, self.items[self.count - 1])
+        row.has_weight = False
+        return row
 
     def keep(self, operand: Operand, text: bytes) -> None:
         self._texts.append(text)

@@ -1,5 +1,6 @@
 """A JSON Schema of the records on the public topics, under a worker's settings."""
 
+from operator import attrgetter
 from typing import Any
 
 import msgspec
@@ -19,7 +20,14 @@ _OPTIONS = {
     "lower_on_delete": {"type": "boolean"},
     "budget": _BUDGET,
     "max_colors": {"anyOf": [_COLOR, _NULL]},
+    "capacity": {"anyOf": [_COLOR, _NULL]},
+    "distance": {"type": "integer", "minimum": 1, "maximum": 2},
 }
+_JSON = {
+    "colors": {"type": ["array", "null"], "items": _COLOR | {"maximum": 65_535}, "minItems": 1},
+    "options": {"type": "object", "properties": _OPTIONS, "additionalProperties": False},
+}
+_WEIGHT = {"description": "For fewest-clashes, a whole number from 1. Other graphs ignore it."}
 
 
 def describe_records(settings: Settings) -> Schema:
@@ -62,17 +70,31 @@ def _event(settings: Settings) -> Schema:
 
 def _entry(op: str) -> Schema:
     items = [{"const": op}, *map(_value, UPDATES[op])]
-    return {"type": "array", "prefixItems": items, "minItems": len(items), "items": False}
+    entry = {"type": "array", "prefixItems": items, "minItems": len(items), "items": False}
+    if op == "insert":
+        items.append(_WEIGHT)
+    if any(one.one for one in UPDATES[op]):
+        entry |= {"prefixItems": items[:-1], "items": _ID}
+    return entry
 
 
 def _single(op: str) -> Schema:
-    required = [one.name for one in UPDATES[op] if one.default is None]
+    required = [one.name for one in UPDATES[op] if one.default is None and one.name != "colors"]
     fields = {one.name: _value(one) for one in UPDATES[op]}
     fields |= {name: _or_null(schema) for name, schema in fields.items() if name not in required}
+    fields |= {"weight": _WEIGHT} if op == "insert" else {}
+    for many in filter(attrgetter("one"), UPDATES[op]):
+        as_one = fields | {many.name: _NULL, many.one: _ID}
+        single = _operation(op, as_one, [*required[:-1], many.one])
+        return {"anyOf": [_operation(op, fields | {many.one: _NULL}, required), single]}
     return _operation(op, fields, required)
 
 
 def _value(operand: Operand) -> Schema:
+    if operand.json_type:
+        return _JSON[operand.name]
+    if operand.one:
+        return {"type": "array", "items": _ID, "minItems": 1}
     if operand.least is None:
         return _ID
     return {"type": "integer", "minimum": operand.least, "maximum": MAX_INT}
@@ -85,7 +107,7 @@ def _create(algorithm: str, is_default: bool) -> Schema:
         "additionalProperties": False,
     }
     named = {"enum": [algorithm, None] if is_default else [algorithm]}
-    fields = {"algorithm": named, "options": options}
+    fields = {"algorithm": named, "options": options, **dict.fromkeys(_OPTIONS, _NULL)}
     return _operation("create", fields, [] if is_default else ["algorithm"])
 
 

@@ -1,6 +1,6 @@
 cimport cython
 
-from pipeline.records.ops cimport ABSENT, COMPACT, CREATE, ID, NUMBER
+from pipeline.records.ops cimport ABSENT, COMPACT, CREATE, ID, IDS, INSERT, NUMBER
 from pipeline.records.rows cimport Event, Operand, Rows
 
 
@@ -16,6 +16,7 @@ cdef class SlowReader:
     cdef int _add_entry(self, object entry) except -1
     cdef void _add_row(self, int op, tuple operands, list values)
     cdef void _operand(self, Operand operand, str field, object value)
+    cdef void _ids(self, Operand operand, str field, object values)
     @cython.locals(id=str)
     cdef void _id(self, Operand operand, str field, object value)
 

@@ -9,13 +9,14 @@ import cython
 import msgspec
 
 from coloring import ColoringError
+from coloring.editor import BY_NAME, split_entry
 from coloring.native.machine import breathe
 from pipeline.records.ops import CODES, DEFAULTS, KINDS, OPS
 from pipeline.records.rows import Event, Operand, Rows
 from pipeline.settings import Settings
 
 if not cython.compiled:
-    from pipeline.records.ops import ABSENT, COMPACT, CREATE, ID, NUMBER
+    from pipeline.records.ops import ABSENT, COMPACT, CREATE, ID, IDS, INSERT, NUMBER
 
 _JSON_NAMES = {
     bool: "a boolean",
@@ -27,7 +28,9 @@ _JSON_NAMES = {
     type(None): "missing or null",
 }
 # None is typed, because only the fields that a record's op uses are checked.
-_Fields = msgspec.defstruct("_Fields", [(name, Any, None) for name in ("op", "updates", *KINDS)])
+_OPTIONS = BY_NAME["general"].OPTIONS
+_NAMES = dict.fromkeys(("op", "updates", *KINDS, *_OPTIONS))
+_Fields = msgspec.defstruct("_Fields", [(name, Any, None) for name in _NAMES])
 _decode_fields = msgspec.json.Decoder(_Fields).decode
 
 
@@ -92,8 +95,10 @@ class SlowReader:
         """Returns whether they are a list."""
         if fields.updates is None:
             op = _code_of(fields.op)
-            values = [_or_default(one.name, getattr(fields, one.name)) for one in OPS[fields.op]]
-            self._add_row(op, OPS[fields.op], values)
+            if op == CREATE:
+                _refuse_stray_options(fields)
+            values = [_value_of(one, fields) for one in OPS[fields.op]]
+            self._add_row(op, OPS[fields.op], [*values, fields.weight])
             return False
         if fields.op is not None:
             raise _malformed('a record has "op" or "updates", not both')
@@ -122,10 +127,10 @@ class SlowReader:
         name, op = entry[0], _code_of(entry[0])
         if op >= CREATE:
             raise _malformed(f"{name} needs a record of its own")
-        if len(entry) != 1 + len(OPS[name]):
-            form = ", ".join([operand.name for operand in OPS[name]])
-            raise _malformed(f'the form is ["{name}", {form}]')
-        self._add_row(op, OPS[name], entry[1:])
+        if (values := split_entry(name, entry[1:])) is None:
+            form = ", ".join([f'"{name}"', *[one.one or one.name for one in OPS[name]]])
+            raise _malformed(f"the form is [{form}]")
+        self._add_row(op, OPS[name], [*values, None])
         return op
 
     def _add_row(self, op: int, operands: tuple[Any, ...], values: list[Any]) -> None:
@@ -133,6 +138,9 @@ class SlowReader:
         row.op, row.first.kind, row.second.kind = op, ABSENT, ABSENT
         for operand, field, value in zip((row.first, row.second), operands, values, strict=False):
             self._operand(operand, field.name, value)
+        if op == INSERT and values[2] is not None:
+            row.has_weight = True
+            self._operand(row.weight(), "weight", values[2])
 
     def _operand(self, operand: Operand, field: str, value: object) -> None:
         kind = KINDS[field]
@@ -140,9 +148,21 @@ class SlowReader:
             raise wrong_type(field, "an integer", value)
         if kind == ID:
             self._id(operand, field, value)
+        elif kind == IDS:
+            self._ids(operand, field, value)
         else:
             self._rows.keep(operand, msgspec.json.encode(value))
             operand.kind = kind
+
+    def _ids(self, operand: Operand, field: str, values: Any) -> None:
+        if type(values) is not list:
+            raise wrong_type(field, "an array", values)
+        if not values:
+            raise _malformed(f"{field} is empty")
+        for value in values:
+            self._id(operand, f"each of {field}", value)
+        self._rows.keep(operand, msgspec.json.encode(values).removeprefix(b"[").removesuffix(b"]"))
+        operand.kind = IDS
 
     def _id(self, operand: Operand, field: str, value: object) -> None:
         if type(value) is not str and type(value) is not int:
@@ -177,8 +197,21 @@ def _code_of(op: object) -> int:
     return CODES[op]
 
 
-def _or_default(field: str, value: object) -> object:
-    return msgspec.json.decode(DEFAULTS[field]) if value is None and field in DEFAULTS else value
+def _value_of(operand: Any, fields: Any) -> object:
+    value = getattr(fields, operand.name)
+    if operand.one and (one := getattr(fields, operand.one)) is not None:
+        if value is not None:
+            raise _malformed(f'a record has "{operand.one}" or "{operand.name}", not both')
+        return [one]
+    if value is None and operand.name in DEFAULTS:
+        return msgspec.json.decode(DEFAULTS[operand.name])
+    return value
+
+
+def _refuse_stray_options(fields: Any) -> None:
+    for name in _OPTIONS:
+        if getattr(fields, name) is not None:
+            raise _malformed(f'{name} is an option: write "options": {{"{name}": ...}}')
 
 
 def _decode_unusual(value: bytes) -> Any:

@@ -1,4 +1,4 @@
-"""Format 1 of the state topic, as docs/state.md describes it. It must stay readable forever."""
+"""The state topic's formats, as docs/state.md describes them. They must stay readable forever."""
 
 import struct
 import zlib
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-VERSION = 1
+NEWEST = 2
 
 _PREAMBLE = struct.Struct(">BI")  # version, CRC-32 of all that follows
 _HEADER = struct.Struct(">IQB")  # homes, serial, flags
@@ -58,7 +58,9 @@ class Damaged(Exception):
     """A record of the log cannot be trusted. The message ends the sentence "offset N ..."."""
 
 
-def encode_entry(entry: Entry, homes: int, serial: int, record_bytes: int) -> Iterator[bytes]:
+def encode_entry(
+    entry: Entry, version: int, homes: int, serial: int, record_bytes: int
+) -> Iterator[bytes]:
     """The entry as record values, numbered from `serial`."""
     encoded = memoryview(msgspec.msgpack.encode(entry))
     for start in range(0, len(encoded), record_bytes):
@@ -68,7 +70,7 @@ def encode_entry(entry: Entry, homes: int, serial: int, record_bytes: int) -> It
             _HEADER.pack(homes, serial + start // record_bytes, flags),
             encoded[start:end],
         )
-        yield _PREAMBLE.pack(VERSION, zlib.crc32(body, zlib.crc32(header))) + header + body
+        yield _PREAMBLE.pack(version, zlib.crc32(body, zlib.crc32(header))) + header + body
 
 
 def decode_frame(value: bytes | None) -> Frame:
@@ -77,8 +79,8 @@ def decode_frame(value: bytes | None) -> Frame:
     version, checksum = _PREAMBLE.unpack_from(value)
     if zlib.crc32(memoryview(value)[_PREAMBLE.size :]) != checksum:
         raise Damaged("fails its checksum")
-    if version != VERSION:
-        raise Damaged(f"has format {version}, but this release reads format {VERSION}: upgrade")
+    if not 1 <= version <= NEWEST:
+        raise Damaged(f"has format {version}, but this release reads 1 to {NEWEST}: upgrade")
     homes, serial, flags = _HEADER.unpack_from(value, _PREAMBLE.size)
     body = value[_PREAMBLE.size + _HEADER.size :]
     return Frame(homes, serial, bool(flags & _FIRST), bool(flags & _LAST), body)

@@ -42,7 +42,7 @@ class StateLog:
         self._base = restored.base
         self._measured = 0, 0  # the last round's bytes and weight
 
-        self._round: Iterator[Piece] | None = None
+        self._round: Iterator[tuple[Piece, int]] | None = None
         self._round_base = 0
         self._size_before_round = 0
         self._snapshot_bytes = 0
@@ -59,8 +59,15 @@ class StateLog:
         snapshot = kept + _BYTES_PER_WEIGHT * max(0, weight - measured)
         return self.size > max(self._settings.snapshot_min_bytes, _GROWTH * snapshot)
 
-    def journal(self, progress: Progress, dropped: list[str], pieces: list[Any]) -> list[bytes]:
-        return self._append(Entry(progress, self._base, dropped, pieces))
+    def journal(
+        self, progress: Progress, dropped: list[str], pieces: list[Any], version: int
+    ) -> list[bytes]:
+        """`version` is the oldest format that holds the pieces, so older workers can read on."""
+        entry, size = Entry(progress, self._base, dropped, pieces), self._settings.max_record_bytes
+        values = list(encode_entry(entry, version, self._homes, self._serial, size))
+        self._serial += len(values)
+        self.size += sum(map(len, values))
+        return values
 
     def start_round(self, graphs: Graphs) -> None:
         """`graphs` is live: each graph is written as it is when its turn comes."""
@@ -72,8 +79,9 @@ class StateLog:
     def continue_round(self, progress: Progress, weight: int) -> list[bytes]:
         """The next few snapshots. Afterwards `in_round` says whether there are more."""
         assert self._round is not None
-        pieces, size = [], 0
-        for piece in self._round:
+        pieces, size, version = [], 0, 1
+        for piece, needed in self._round:
+            version = max(version, needed)
             pieces.append(msgspec.Raw(msgspec.msgpack.encode(piece)))
             size += len(pieces[-1])
             self.mid_graph = piece.more
@@ -82,31 +90,25 @@ class StateLog:
         else:
             self._round, self._base = None, self._round_base
 
-        values = self.journal(progress, [], pieces)
+        values = self.journal(progress, [], pieces, version)
         self._snapshot_bytes += sum(map(len, values))
         if not self.in_round:
             self.size -= self._size_before_round
             self._measured = self._snapshot_bytes, weight
         return values
 
-    def _append(self, entry: Entry) -> list[bytes]:
-        record_bytes = self._settings.max_record_bytes
-        values = list(encode_entry(entry, self._homes, self._serial, record_bytes))
-        self._serial += len(values)
-        self.size += sum(map(len, values))
-        return values
 
-
-def _chunks(graph_ids: list[str], graphs: Graphs) -> Iterator[Piece]:
+def _chunks(graph_ids: list[str], graphs: Graphs) -> Iterator[tuple[Piece, int]]:
+    """Each with its format."""
     for graph_id in graph_ids:
         if (stored := graphs.get(graph_id)) is None:
             continue  # dropped since the round began
-        graph, seq = stored.graph, stored.seq
+        graph, seq, version = stored.graph, stored.seq, editor_of(stored.graph).format()
         chunks = editor_of(graph).snapshot(_CHUNK_OPS)
         ops, vertices = next(chunks)
         piece = Piece(graph_id, seq, ops, vertices, graph.algorithm, graph.options, chunk=True)
         for ops, vertices in chunks:
             piece.more = True
-            yield piece
+            yield piece, version
             piece = Piece(graph_id, seq, ops, vertices, chunk=True)
-        yield piece
+        yield piece, version

@@ -3,17 +3,20 @@
 from collections.abc import Iterator
 
 from aiohttp import web
-from msgspec.structs import asdict
+from msgspec.structs import astuple
 
+from coloring.editor import MAX_INT
 from pipeline.engine.graph_store import StoredGraph
 from pipeline.errors import Unavailable
 from pipeline.records.answers import Details, Moment, Picture, Position, Summary, VertexColor
 from pipeline.web import parameters
-from pipeline.web.picture import drawn_part
+from pipeline.web.picture import drawn_part, quick_lower_bound, some_of_each_color
 from pipeline.web.protocols import Lane, Memory, Ownership
 from pipeline.web.replies import Refusal, json_reply, object_pieces, one_by_one, stream
 
-_LARGE = 100_000  # vertices and edges
+CONSTRAINTS = ("pins", "lists", "sizes", "groups", "clashes")
+_LISTS = {"edges", "clashes"}  # the other fields are objects
+_LARGE = 100_000  # vertices, edges and memberships
 _MAX_LARGE_COPIES = 8
 _BYTES = 32  # of a copy, for each vertex and edge
 
@@ -48,7 +51,11 @@ async def picture(request: web.Request, lane: Lane, graph_id: str) -> web.Respon
         stored, moment = _find(lane, ownership, graph_id)
         if vertex is not None:
             _check_vertex(stored, vertex)
-        answer = Picture(_details(stored, moment), *drawn_part(stored.graph, vertex))
+        center, vertices, edges = drawn_part(stored.graph, vertex)
+        pins = [at for at, (id, _, _) in enumerate(vertices) if stored.editor.is_pinned(id)]
+        classes = some_of_each_color(stored.graph) if parameters.flag(request, "classes") else {}
+        bound = quick_lower_bound(stored.graph)
+        answer = Picture(_details(stored, moment), center, vertices, edges, pins, bound, classes)
     return json_reply(answer)
 
 
@@ -59,29 +66,40 @@ class Copies:
         self._memory, self._large = memory, 0
 
     async def colors(self, request: web.Request, lane: Lane, graph_id: str) -> web.StreamResponse:
-        return await self._send(request, lane, graph_id, colors=True, edges=False)
+        color = parameters.text(request, "color") and parameters.number(
+            request, "color", 1, MAX_INT
+        )
+        return await self._send(request, lane, graph_id, ["colors"], color or None)
 
     async def edges(self, request: web.Request, lane: Lane, graph_id: str) -> web.StreamResponse:
-        colors = parameters.flag(request, "colors")
-        return await self._send(request, lane, graph_id, colors=colors, edges=True)
+        names = ["colors"] if parameters.flag(request, "colors") else []
+        if parameters.flag(request, "constraints"):
+            names = ["colors", *CONSTRAINTS]
+        return await self._send(request, lane, graph_id, [*names, "edges"], None)
+
+    async def constraint(
+        self, name: str, request: web.Request, lane: Lane, graph_id: str
+    ) -> web.StreamResponse:
+        return await self._send(request, lane, graph_id, [name], None)
 
     async def _send(
-        self, request: web.Request, lane: Lane, graph_id: str, colors: bool, edges: bool
+        self, request: web.Request, lane: Lane, graph_id: str, names: list[str], color: int | None
     ) -> web.StreamResponse:
+        colors, edges = names != ["edges"], not _LISTS.isdisjoint(names)
         async with lane.committed() as ownership:
             stored, moment = _find(lane, ownership, graph_id)
-            is_large = stored.graph.num_vertices + stored.graph.num_edges > _LARGE
+            is_large = stored.editor.size() > _LARGE
             if is_large and self._large >= _MAX_LARGE_COPIES:
                 raise Unavailable(f"the worker is sending {_MAX_LARGE_COPIES} large graphs already")
-            size = _BYTES * (stored.graph.num_vertices + edges * stored.graph.num_edges)
+            size = _BYTES * (stored.editor.size() - (0 if edges else stored.graph.num_edges))
             if is_large and not (stored.has_view(colors, edges) or self._memory.fits(size)):
                 raise Unavailable("the worker has no memory for a copy of this graph")
             view = stored.view(colors, edges)
-        fields: dict[str, tuple[type, Iterator[object]]] = {}
-        if colors:
-            fields["colors"] = dict, view.colors()
-        if edges:
-            fields["edges"] = list, view.edges()
+        fields: dict[str, tuple[type, Iterator[object]]] = {
+            name: (list if name in _LISTS else dict, getattr(view, name)()) for name in names
+        }
+        if color is not None:
+            fields["colors"] = dict, view.of_color(color)
         self._large += is_large
         try:
             return await stream(request, one_by_one(object_pieces(moment, **fields)))
@@ -103,5 +121,7 @@ def _check_vertex(stored: StoredGraph, vertex: str) -> None:
 
 
 def _details(stored: StoredGraph, moment: Moment) -> Details:
-    summary = asdict(summary_of(stored))
-    return Details(**summary, color_counts=stored.graph.color_counts(), position=moment.position)
+    summary = astuple(summary_of(stored))
+    counts, editor = stored.graph.color_counts(), stored.editor
+    more = counts, moment.position, editor.num_groups(), *editor.clash_totals()
+    return Details(*summary + more)

@@ -15,13 +15,14 @@ Schema = dict[str, Any]
 
 _REFERENCE = "#/components/schemas/{name}"
 _TEXT = {"type": "string"}
+_FLAG = {"type": "boolean", "default": False}
 _IN_PATH = {
     "graph": "The graph's id.",
     "vertex": "The vertex's id.",
     "name": "The file's name.",
 }
 _IN_QUERY: dict[str, tuple[str, Schema]] = {
-    "graph": ("Stands for the id in the path, which URL parsers lose if it is . or ..", _TEXT),
+    "graph": ("The graph's id. It stands for one in the path, where . and .. get lost.", _TEXT),
     "vertex": ("The vertex's id. It stands for the one in the path, if that has one.", _TEXT),
     "after": ("Only ids that sort after this one, by code point.", _TEXT),
     "contains": ("Only ids that contain this text.", _TEXT),
@@ -29,7 +30,10 @@ _IN_QUERY: dict[str, tuple[str, Schema]] = {
         "The most graphs on the page.",
         {"type": "integer", "minimum": 1, "maximum": MAX_LIMIT, "default": DEFAULT_LIMIT},
     ),
-    "colors": ("Add the colors of the same moment.", {"type": "boolean", "default": False}),
+    "color": ("Only the vertices of this color.", {"type": "integer", "minimum": 1}),
+    "colors": ("Add the colors of the same moment.", _FLAG),
+    "constraints": ("Add the colors, and the constraints, of the same moment.", _FLAG),
+    "classes": ("Add some vertices of each color.", _FLAG),
 }
 _PROBLEMS = {
     400: "A parameter is wrong.",

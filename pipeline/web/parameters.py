@@ -31,6 +31,6 @@ def flag(request: web.Request, name: str) -> bool:
 
 def number(request: web.Request, name: str, default: int, most: int) -> int:
     given = text(request, name) or str(default)
-    if not (given.isdecimal() and len(given) < 10 and 1 <= int(given) <= most):
+    if not (given.isdecimal() and len(given) <= 10 and 1 <= int(given) <= most):
         raise Refusal(400, "bad_request", f"{name} must be a number from 1 to {most}")
     return int(given)

@@ -3,12 +3,15 @@
 from itertools import islice
 
 from coloring import Graph
+from coloring.editor import editor_of
 
 MAX_VERTICES, MAX_EDGES = 400, 4000  # of a graph that is drawn whole
 MAX_NEARBY = 120
 _HUB_DEGREE = 2000  # a neighbor with more is not expanded, since listing its own takes long
 _MAX_SHARE = 6
 _GOOD_DEGREE = 10
+_MAX_LISTED = 3000
+_MAX_BOUNDED, _CLIQUE_EFFORT = 200_000, 1_000_000  # each takes a millisecond or two
 
 Vertex = tuple[str, int, int]
 
@@ -28,19 +31,38 @@ def drawn_part(
 
 def _good_center(graph: Graph) -> str:
     """Neither a hub, whose surroundings are a star, nor a vertex with none."""
-    return min(islice(graph, 1000), key=lambda vertex: abs(graph.degree(vertex) - _GOOD_DEGREE))
+    return min(_first_vertices(graph, 1000), key=lambda v: abs(graph.degree(v) - _GOOD_DEGREE))
 
 
 def _nearby(graph: Graph, center: str) -> list[str]:
-    """The center, its neighbors, and a few of each one's, so that no hub takes all the room."""
-    neighbors = graph.neighbors(center)[: MAX_NEARBY - 1]
-    chosen = dict.fromkeys([center, *neighbors])
-    share = min(_MAX_SHARE, (MAX_NEARBY - len(chosen)) // max(1, len(neighbors)))
-    for neighbor in neighbors if share else ():
-        if graph.degree(neighbor) <= _HUB_DEGREE:
-            farther = [vertex for vertex in graph.neighbors(neighbor) if vertex not in chosen]
-            chosen |= dict.fromkeys(farther[:share])
+    """Outward from the center, first a few neighbors of each, so that no hub takes all the room."""
+    chosen = dict.fromkeys([center, *graph.neighbors(center)[: MAX_NEARBY - 1]])
+    for share in (_MAX_SHARE, MAX_NEARBY):
+        queue = list(chosen)
+        for vertex in queue:
+            room = min(share, MAX_NEARBY - len(chosen))
+            if room and graph.degree(vertex) <= _HUB_DEGREE:
+                farther = [other for other in graph.neighbors(vertex) if other not in chosen][:room]
+                chosen |= dict.fromkeys(farther)
+                queue += farther
     return list(chosen)
+
+
+def some_of_each_color(graph: Graph) -> dict[int, list[str]]:
+    """All of a graph that is not large."""
+    classes: dict[int, list[str]] = {}
+    for vertex in _first_vertices(graph, _MAX_LISTED):
+        classes.setdefault(graph.color(vertex), []).append(vertex)
+    return classes
+
+
+def quick_lower_bound(graph: Graph) -> int | None:
+    editor = editor_of(graph)
+    return editor.fewest_colors(_CLIQUE_EFFORT) if editor.size() <= _MAX_BOUNDED else None
+
+
+def _first_vertices(graph: Graph, count: int) -> list[str]:
+    return list(islice((id for id in editor_of(graph).vertices.ids if type(id) is str), count))
 
 
 def _edges_among(graph: Graph, chosen: list[str]) -> list[tuple[int, int]]:

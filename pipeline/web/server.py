@@ -93,6 +93,7 @@ class Server:
             "edges": copies.edges,
             "picture": graphs.picture,
             "changes": self._streams.changes,
+            **{name: partial(copies.constraint, name) for name in graphs.CONSTRAINTS},
         }
         return {
             "page": page.file,

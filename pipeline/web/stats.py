@@ -11,11 +11,12 @@ from prometheus_client.samples import Sample
 from pipeline.engine.output import Output
 from pipeline.errors import Unavailable
 from pipeline.records.answers import RecentReject, Stats, WorkerStats
+from pipeline.web import parameters
 from pipeline.web.peers import Peers
 from pipeline.web.protocols import Lanes
 from pipeline.web.replies import json_reply
 
-_RECENT_REJECTS = 10
+_RECENT_REJECTS, _KEPT_REJECTS = 10, 1000
 _PEER_SECONDS = 2
 _FAMILIES = ("updates", "recolorings", "rejects", "event_latency_seconds")
 
@@ -26,12 +27,12 @@ class Figures:
     def __init__(self, lanes: Lanes, peers: Peers, url: str) -> None:
         self._lanes, self._peers, self._url = lanes, peers, url
         self._started, self._started_monotonic = time.time(), time.monotonic()
-        self._rejects: deque[RecentReject] = deque(maxlen=_RECENT_REJECTS)
+        self._rejects: deque[RecentReject] = deque(maxlen=_KEPT_REJECTS)
         lanes.shared.listeners.append(self._committed)
 
     async def stats(self, request: web.Request) -> web.Response:
         """Each worker apart, since a sum would fall when one leaves or restarts."""
-        answer = Stats([self._own()], [])
+        answer = Stats([self._own(parameters.text(request, "graph"))], [])
 
         async def add(url: str) -> None:
             try:
@@ -49,7 +50,10 @@ class Figures:
             self._rejects.append(_decode_reject(value))
             self._rejects[-1].time = time.time()
 
-    def _own(self) -> WorkerStats:
+    def _own(self, graph: str | None) -> WorkerStats:
+        """With the last rejects of all graphs, after any earlier ones of this graph."""
+        kept = list(self._rejects)
+        earlier = [one for one in kept[:-_RECENT_REJECTS] if graph and one.graph == graph]
         updates, recolorings, rejects, latency = self._samples()
         return WorkerStats(
             url=self._url,
@@ -65,7 +69,7 @@ class Figures:
                 for one in latency
                 if (bound := one.labels.get("le"))
             ],
-            recent_rejects=list(self._rejects),
+            recent_rejects=earlier[-_RECENT_REJECTS:] + kept[-_RECENT_REJECTS:],
         )
 
     def _samples(self) -> list[list[Sample]]:

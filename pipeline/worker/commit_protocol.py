@@ -209,7 +209,7 @@ class Ownership:
                 self._progress.routed = feed.position
             else:
                 self._progress.edges[source.partition] = feed.position
-        journal = self.log.journal(self._progress, output.dropped, output.pieces)
+        journal = self.log.journal(self._progress, output.dropped, output.pieces, output.format)
 
         topic = self._settings.topic
         rejects_partition = self._home % self._shared.layout.partitions["rejects"]

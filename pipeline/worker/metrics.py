@@ -21,6 +21,7 @@ from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
 from coloring import Graph
+from coloring.editor import editor_of
 from pipeline.engine.build_info import MODE, VERSION
 from pipeline.engine.counters import OUTCOMES, Totals
 from pipeline.engine.graph_store import GraphStore
@@ -173,6 +174,9 @@ class _Gauges(Collector):
         yield _gauge("graphs", "Graphs held.", len(graphs))
         yield _gauge("vertices", "Vertices held.", sum(g.num_vertices for g in graphs.values()))
         yield _gauge("edges", "Edges held.", sum(g.num_edges for g in graphs.values()))
+        clashing = [editor_of(g).clash_totals() for g in graphs.values() if g.clash_weight]
+        yield _gauge("clashes", "Edges whose ends share a color.", sum(n for n, _ in clashing))
+        yield _gauge("clash_weight", "Their weight.", sum(weight for _, weight in clashing))
         most = max((graph.num_colors for graph in graphs.values()), default=0)
         yield _gauge("colors_in_use", "The most colors that one graph uses.", most)
         yield from self._of_largest(graphs)

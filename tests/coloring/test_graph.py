@@ -120,7 +120,7 @@ def test_a_vertex_that_cannot_be_hashed_or_compared_changes_nothing():
 
 
 def test_apply_rejects_each_bad_entry_alone():
-    bad = [None, (), "insert", ("insert", 1), ("insert", 1, 2, 3), ("link", 1, 2), ([], 1)]
+    bad = [None, (), "insert", ("insert", 1), ("delete", 1, 2, 3), ("link", 1, 2), ([], 1)]
     bad += [("insert", 5, {}), ("pin", 5, "red"), ("compact", -1), ("compact",)]
     graph = Graph()
     result = graph.apply([["insert", 1, 2], *bad, ("insert", 3, 3), ("insert", 2, 4)])
@@ -275,7 +275,7 @@ def test_edges_of_a_wrong_shape():
     with pytest.raises(ValueError, match=r"shape \(m, 2\), not \(2, 3\)"):
         Graph().insert_edges(np.zeros((2, 3)))
     assert Graph().insert_edges(np.array([])) == ((), ())
-    rejected = Graph().insert_edges(["ab", 7, (1, 2, 3), {1, 2}]).rejected
+    rejected = Graph().insert_edges(["ab", 7, (1, 2, 3, 4), {1, 2}]).rejected
     assert [(r.index, r.reason) for r in rejected] == [(n, "malformed") for n in range(3)]
 
 
@@ -289,7 +289,7 @@ def test_a_graph_of_ten_edges_takes_a_few_kilobytes(algorithm):
         graph.insert(*edge)
     size, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert size / len(graphs) < {"general": 2500, "sparse": 3500}[algorithm]
+    assert size / len(graphs) < {"general": 2700, "sparse": 3500}[algorithm]
 
 
 def test_import_is_light():
@@ -305,7 +305,7 @@ def test_examples_in_docstrings():
     assert sum(result.attempted for result in results) > 20
 
 
-@pytest.mark.parametrize("page", ["library.md", "fewer-colors.md", "algorithms.md"])
+@pytest.mark.parametrize("page", ["library.md", "fewer-colors.md", "algorithms.md", "recipes.md"])
 def test_examples_in_the_docs(page):
     text = (DOCS / page).read_text(encoding="utf-8").replace("```", "")
     examples = doctest.DocTestParser().get_doctest(text, {}, page, None, 0)

@@ -62,7 +62,7 @@ TWO = [1, 0, 1, 1, 1, 2]
     ("ops", "vertices", "problem"),
     [
         ([0], "", "op is unknown"),
-        ([12], "", "op is unknown"),
+        ([99], "", "op is unknown"),
         ([1, 0], "a", "inside an op"),
         ([1, 0, 0x80], "a", "inside a number"),
         ([9, 0xFF, 0xFF, 0xFF, 0xFF, 0x08], "", "more than 31 bits"),

@@ -51,7 +51,7 @@ def test_marvel_runs_through_each_bipartite_algorithm(settings, start_worker):
     assert set(told["bipartite"].values()) == {1, 2}
 
 
-def test_all_six_go_on_after_a_restart_as_if_there_had_been_none(settings, start_worker):
+def test_all_algorithms_go_on_after_a_restart_as_if_there_had_been_none(settings, start_worker):
     updates = [(op, str(u), str(v)) for op, u, v in random_graph(300, 420, churn=390)]
     batches = [updates[start : start + 30] for start in range(0, len(updates), 30)]
     with Client(settings) as client:

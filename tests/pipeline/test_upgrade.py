@@ -40,7 +40,7 @@ def test_an_old_and_a_new_worker_pass_homes_both_ways(settings, start_worker, ol
         )
 
     owner = start(old_python).wait_until_ready()
-    with Load(settings, mixed_records(seed=1)):
+    with Load(settings, mixed_records(seed=1, is_format_1=True)):
         # Each version hands over once in good order, and once by its death.
         for python, grace in [(NEW, 30), (old_python, 30), (NEW, 0), (old_python, 0)]:
             wait_for_snapshots()

@@ -50,7 +50,9 @@ class Driver:
             self.engine.process(key, record if raw else json.dumps(record).encode(), 0, self.offset)
             self.offset += 1
         output = self.engine.take()
-        self._append(self.state.journal(self._progress, output.dropped, output.pieces))
+        self._append(
+            self.state.journal(self._progress, output.dropped, output.pieces, output.format)
+        )
         changes = [json.loads(value) for _, value in output.changes]
         rejects = [json.loads(value) for _, value in output.rejects]
         self.changes += changes

@@ -16,8 +16,13 @@ class Read(NamedTuple):
 def read(path, **options):
     with GraphFile(path, ReadOptions(**options)) as file:
         updates = [update for batch in file.batches() for update in batch]
-    vertices, edges = set(), set()
+    vertices, edges, groups = set(), set(), {}
     for op, *ids in updates:
+        if op == "join":
+            vertex, members = ids[0], groups.setdefault(ids[1], set())
+            edges |= {frozenset((vertex, other)) for other in members - {vertex}}
+            members.add(vertex)
+        ids = ids[: 2 if op in ("insert", "delete") else 1]
         if op == "delete":
             edges.discard(frozenset(ids))
             continue

@@ -9,6 +9,7 @@ from collections import defaultdict
 from confluent_kafka import Producer
 
 from coloring import ALGORITHMS
+from tests.support.constraint_oracle import random_update
 from tests.support.topics import committed_offsets, read_messages, wait_until_processed
 from tests.support.workers import Worker, eventually
 
@@ -19,13 +20,15 @@ _OPTIONS = ({}, {"lower_on_delete": True}, {"budget": 64}, {"budget": 64, "max_c
 _MALFORMED = (b"{", b"[]", b"", None, b'{"op": "explode"}', b'{"op": "insert", "u": 1, "v": 1}')
 
 
-def mixed_records(seed, partitions=4):
+def mixed_records(seed, partitions=4, is_format_1=False):
     """Endless `Producer.produce` arguments.
 
     A graph always goes to one partition, so there is one right answer. That is seldom its home.
     """
     generator = random.Random(seed)
-    algorithms = dict(zip((f"g{n}" for n in range(24)), itertools.cycle(ALGORITHMS)))
+    names = ALGORITHMS[:6] if is_format_1 else ALGORITHMS
+    algorithms = dict(zip((f"g{n}" for n in range(24)), itertools.cycle(names)))
+    constrained = [] if is_format_1 else list(algorithms)[12:]
     edges = {}
 
     def update(graph):
@@ -34,6 +37,8 @@ def mixed_records(seed, partitions=4):
             return ["delete", *edges[graph].pop(generator.randrange(len(edges[graph])))]
         if roll < 0.45:
             return [generator.choice(["add_vertex", "remove_vertex", "unpin"]), u]
+        if roll > 0.9 and graph in constrained:
+            return list(random_update(generator, _VERTICES, weights=True))
         if roll < 0.46:
             return generator.choice([["pin", u, 1 + v % 5], ["compact", 50], ["insert", u]])
         edges[graph].append((u, v))
@@ -45,6 +50,7 @@ def mixed_records(seed, partitions=4):
             edges[graph] = []
             flexible = algorithms[graph] in ("general", "sparse")
             options = generator.choice(_OPTIONS) if flexible else {}
+            options = _OPTIONS[3] if algorithms[graph] == "fewest-clashes" else options
             return {"op": "create", "algorithm": algorithms[graph], "options": options}
         if roll < 0.005:
             del edges[graph]

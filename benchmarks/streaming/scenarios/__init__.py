@@ -4,7 +4,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from benchmarks.streaming.bench import Bench, Trials
-from benchmarks.streaming.scenarios import footprint, large_graph, latency, stress, throughput
+from benchmarks.streaming.scenarios import (
+    client,
+    footprint,
+    large_graph,
+    latency,
+    stress,
+    throughput,
+)
 
 
 class Scenario(NamedTuple):
@@ -41,6 +48,8 @@ SCENARIOS = {
     ),
     "backlog": Scenario("A backlog of {records:,} records", throughput.long_backlog, rounds=1),
     "publish": Scenario("Client.publish against one worker", throughput.publishing),
+    "insert": Scenario("Client.insert", client.insert, rounds=5),
+    "subscribe": Scenario("Client.subscribe", client.subscribe),
     "workers": Scenario("Two workers against one", throughput.two_workers),
     "large-graph": Scenario(
         "One graph of {large_edges:,} edges", large_graph.large_graph, rounds=1

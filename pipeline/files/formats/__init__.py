@@ -67,7 +67,7 @@ def choose(reading: Reading) -> str:
         from pipeline.files.table.delimiter import table_format
 
         name = table_format(text, wanted=name)
-    elif options.columns:
+    elif options.columns and (name != "mtx" or "group" not in options.columns.lower()):
         raise InputError(
             f"--columns is for edge lists and CSV, and {text.name} is {FORMATS[name].title}: "
             "leave it out, or add --format edges"

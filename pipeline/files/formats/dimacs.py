@@ -1,4 +1,4 @@
-"""DIMACS: `c` comments, `p edge N M`, then `e U V` lines.
+"""DIMACS: `c` comments, `p edge N M`, then `e U V` lines, and lists as `f V COLOR ...`.
 
 Shortest-path and flow problems have `a U V ...` lines instead, and PACE's have no letter.
 """
@@ -6,7 +6,7 @@ Shortest-path and flow problems have `a U V ...` lines instead, and PACE's have 
 import re
 from collections.abc import Iterator
 
-from pipeline.files.reading import Batch, Reading, shown
+from pipeline.files.reading import Batch, Reading, Update, shown
 from pipeline.files.rows import column_blocks, content
 from pipeline.files.text import Text
 
@@ -31,7 +31,13 @@ def read(reading: Reading) -> Iterator[Batch]:
     yield from reading.declare(header_line, vertices)
     reading.text.skip(header_line)
 
+    lists: list[Update] = []
+
     def fit(line: int, fields: list[str]) -> list[str] | None:
+        if fields[0] == "f":
+            _, *colors = reading.counts(line, fields[1:], range(2, 2**31), "f VERTEX COLOR ...")
+            lists.append(("allow", *reading.numbered([line], fields[1:2], vertices), colors))
+            return None
         if fields[0].startswith(_COMMENTS) or fields[0] in _OTHER_DESCRIPTORS:
             return None
         if len(fields) == 2 and fields[0].isdecimal():
@@ -40,14 +46,17 @@ def read(reading: Reading) -> Iterator[Batch]:
             raise reading.error(line, f"expected e U V, found {shown(' '.join(fields))}")
         return fields[:3]
 
-    marks = (*_COMMENTS, *_OTHER_DESCRIPTORS)
+    marks = (*_COMMENTS, *_OTHER_DESCRIPTORS, "f")
     for lines, (letters, us, vs) in column_blocks(reading.text, 3, fit, marks=marks):
         if strangers := set(letters) - {"e", "a"}:
             row = min(map(letters.index, strangers))
             fit(lines[row], [letters[row], us[row], vs[row]])
+        yield Batch(lists.copy())
+        lists.clear()
         yield reading.edges(
             reading.numbered(lines, us, vertices), reading.numbered(lines, vs, vertices)
         )
+    yield Batch(lists)
 
     found = reading.edge_count
     # Some published instances count each edge in both directions, but list it once.

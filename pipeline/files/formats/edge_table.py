@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from pipeline.files.groups import joined
 from pipeline.files.reading import Batch, Reading, shown
 from pipeline.files.rows import column_blocks
 from pipeline.files.table import names
@@ -28,7 +27,6 @@ def read(reading: Reading) -> Iterator[Batch]:
     clock = Clock(
         reading, columns.spelling, "" if columns.time is None else layout.name(columns.time)
     )
-    groups: dict[str, dict[str, None]] = {}
     prefixes = ("L", "R") if columns.relation == SIDES else ("", "")
 
     def ids(cells: list[str], prefix: str) -> list[str]:
@@ -52,10 +50,11 @@ def read(reading: Reading) -> Iterator[Batch]:
             lines, cells = _an_item_a_row(layout, lines, cells)
         us, vs = ids(cells[columns.u], prefixes[0]), ids(cells[columns.v], prefixes[1])
         if columns.relation == MEMBERSHIP:
-            yield from joined(reading, groups, zip(lines, us, vs, strict=True))
+            yield reading.memberships(us, vs)
         else:
             ops = None if columns.op is None else _ops(reading, lines, cells[columns.op])
-            yield reading.edges(us, vs, _times(reading, layout, clock, lines, cells), ops)
+            weights = () if columns.weight is None else cells[columns.weight]
+            yield reading.edges(us, vs, _times(reading, layout, clock, lines, cells), ops, weights)
     if not reading.text.is_whole:
         check_first_row(reading, layout.head, reading.edge_count - 1)
     reading.warnings += _closing_warnings(reading, layout)
@@ -95,7 +94,8 @@ def _ops(reading: Reading, lines: Sequence[int], codes: list[str]) -> list[str]:
 
 def _describe(reading: Reading, layout: Layout, has_floats: bool) -> None:
     head, columns = layout.head, layout.columns
-    for role, place in zip((*columns.relation, "time", "op"), columns[:4], strict=True):
+    roles = *columns.relation, "time", "op", "weight"
+    for role, place in zip(roles, (*columns[:4], columns.weight), strict=True):
         if place is not None:
             name = shown(layout.name(place)) if layout.name(place) else f"column {place + 1}"
             reading.details.append(f"{role} = {name}")

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from pipeline.files.formats.id_lines import id_lines
-from pipeline.files.groups import joined
 from pipeline.files.reading import Batch, Reading
 from pipeline.files.text import Text
 
@@ -14,7 +13,6 @@ def recognizes(text: Text) -> bool:
 
 
 def read(reading: Reading) -> Iterator[Batch]:
-    reading.details.append("each spelled out as its pairs")
     for rows in id_lines(reading):
-        memberships = ((line, f"line {line}", id) for line, ids in rows for id in ids)
-        yield from joined(reading, {}, memberships)
+        members = [(f"line {line}", id) for line, ids in rows for id in ids]
+        yield reading.memberships([group for group, _ in members], [id for _, id in members])

@@ -1,4 +1,7 @@
-"""Matrix Market. A square matrix is a graph on its rows; another joins rows to columns."""
+"""Matrix Market. A square matrix is a graph on its rows; another joins rows to columns.
+
+With `--columns group,vertex`, each row is a group of the columns in which it has entries.
+"""
 
 import re
 from collections.abc import Iterator
@@ -26,6 +29,9 @@ def read(reading: Reading) -> Iterator[Batch]:
     width = len(shape.split())
     height, breadth, *entries = reading.counts(line, sizes.split(), range(width, width + 1), shape)
     reading.details.append(f"{height:,} by {breadth:,}")
+    if reading.options.columns:
+        yield from _read_groups(reading, line, (height, breadth), entries, field, symmetry)
+        return
     if height == breadth:
         rows = columns = (height, "")
     else:
@@ -40,6 +46,31 @@ def read(reading: Reading) -> Iterator[Batch]:
         yield from _read_sparse(reading, rows, columns, entries[0], values)
     else:
         yield from _read_dense(reading, rows, columns, symmetry, max(values, 1))
+
+
+def _read_groups(
+    reading: Reading,
+    line: int,
+    sizes: tuple[int, int],
+    entries: list[int],
+    field: str,
+    symmetry: str,
+) -> Iterator[Batch]:
+    roles = (reading.options.columns or "").replace(" ", "").lower()
+    if roles not in ("group,vertex", "vertex,group") or not entries:
+        raise reading.error(line, "--columns must be group,vertex here, and the matrix sparse")
+    group, vertex = (0, 1) if roles == "group,vertex" else (1, 0)
+    reading.details.append(
+        "a row is a group of columns" if vertex else "a column is a group of rows"
+    )
+    yield from reading.declare(line, sizes[vertex])
+    reading.text.skip(line)
+    for lines, cells in _entries(reading, 2 + _VALUES_AN_ENTRY.get(field, 1), entries[0]):
+        ids = [reading.numbered(lines, cells[side], sizes[side]) for side in (0, 1)]
+        yield reading.memberships(ids[group], ids[vertex])
+        if symmetry != "general":
+            mirrored = [reading.numbered(lines, cells[1 - side], sizes[side]) for side in (0, 1)]
+            yield reading.memberships(mirrored[group], mirrored[vertex])
 
 
 def _has_banner(text: Text) -> bool:

@@ -14,7 +14,8 @@ _ROLES = {
     **dict.fromkeys(("u", "source", "from"), "u"),
     **dict.fromkeys(("v", "target", "to"), "v"),
     **dict.fromkeys(("t", "time", "timestamp", "date"), "time"),
-    **dict.fromkeys(("_", "-", "", "weight", "w", "skip"), "_"),
+    **dict.fromkeys(("_", "-", "", "skip"), "_"),
+    **dict.fromkeys(("weight", "w"), "weight"),
     **{role: role for role in ("op", "left", "right", "group", "vertex")},
 }
 EDGE, SIDES, MEMBERSHIP = _RELATIONS = ("u", "v"), ("left", "right"), ("group", "vertex")
@@ -39,6 +40,7 @@ class Columns(NamedTuple):
     """The roles of `u` and `v`."""
     lists: int | None = None
     """The end whose cells are lists of ids."""
+    weight: int | None = None
 
 
 class Item(NamedTuple):
@@ -73,7 +75,7 @@ def choose_columns(reading: Reading, head: Head, table: list[Column]) -> Columns
     else:
         columns = Columns(0, 1)
     if columns.relation == MEMBERSHIP and (reading.timed or columns.op is not None):
-        raise InputError("a group is spelled out as its pairs, so it takes no --window and no op")
+        raise InputError("memberships take no --window and no op")
     if columns.time is None and reading.timed and head.rows:
         spare = [column for column in table if column.values and column.place not in columns[:4]]
         columns = columns._replace(time=_time(reading, head, spare))
@@ -84,7 +86,7 @@ def choose_columns(reading: Reading, head: Head, table: list[Column]) -> Columns
 
 def _asked(reading: Reading, flag: str, table: list[Column], has_header: bool) -> Columns:
     roles, items, suffixes = zip(*asked_items(flag), strict=True)
-    ends = sorted(role for role in roles if role not in ("time", "op", "_"))
+    ends = sorted(role for role in roles if role not in ("time", "op", "weight", "_"))
     relation = next((pair for pair in _RELATIONS if sorted(pair) == ends), None)
     wanted, plain = list(map(names.plain, items)), [column.name for column in table]
     if all(map(is_whole_number, items)) and not ("0" in wanted and "0" in plain):
@@ -110,9 +112,9 @@ def _asked(reading: Reading, flag: str, table: list[Column], has_header: bool) -
     if lists not in ([], [u], [v]):
         raise InputError(f"--columns {flag}: only one of the two ends can be a list")
     spelling = next(filter(times.SPELLINGS.__contains__, suffixes), None)
-    return Columns(
-        u, v, found.get("time"), found.get("op"), None, spelling, relation or EDGE, *lists
-    )
+    time, op = found.get("time"), found.get("op")
+    columns = Columns(u, v, time, op, None, spelling, relation or EDGE, *lists)
+    return columns._replace(weight=found.get("weight"))
 
 
 def _relation(reading: Reading, u: Column, v: Column) -> tuple[str, str]:

@@ -1,9 +1,10 @@
-// The chosen graph and vertex live in the address, so that links and the back button work.
+// The chosen graph, vertex and view live in the address, so that links and the back button work.
 
 export function chosen() {
   const parameters = new URLSearchParams(location.hash.slice(1));
-  return { graph: parameters.get("graph") || null, vertex: parameters.get("vertex") || null };
+  const [graph, vertex, view] = ["graph", "vertex", "view"].map((name) => parameters.get(name) || null);
+  return { graph, vertex, view };
 }
 
-export const linkTo = (graph, vertex) =>
-  `#${new URLSearchParams(vertex ? { graph, vertex } : { graph })}`;
+export const linkTo = (graph, vertex, view) =>
+  `#${new URLSearchParams(Object.entries({ graph, vertex, view }).filter(([, value]) => value))}`;

@@ -10,12 +10,21 @@ const MAX_SLOTS = 40;
 const classesOf = (details) =>
   Object.entries(details.color_counts).map(([color, size]) => ({ color: Number(color), size }));
 
-export function showBound(details) {
-  const { colors, max_degree: degree } = details;
-  const spare = Math.max(0, degree + 1 - colors);
+export function showBound(details, lowerBound) {
+  const { colors, max_degree: degree, options } = details;
+  // Δ+1 is no bound for a graph with groups, or at distance 2.
+  const hasDegreeBound = !(details.groups || options.distance || options.capacity);
+  const most = options.max_colors ?? (hasDegreeBound ? degree + 1 : null);
+  const spare = Math.max(0, (most ?? 0) - colors);
+  const notes = [];
+  if (lowerBound > 1) {
+    const isBest = lowerBound === colors && !details.clashes;
+    notes.push(isBest ? "That is the best possible." : `No proper coloring has fewer than ${whole(lowerBound)}.`);
+  }
+  if (!options.max_colors && hasDegreeBound) notes.push(`Δ is the highest degree so far: ${whole(degree)}.`);
   setText(byId("colors"), whole(colors));
-  setText(byId("bound"), `against Δ+1 = ${whole(degree + 1)}`);
-  setText(byId("bound-note"), `Δ is the highest degree so far: ${whole(degree)}.`);
+  setText(byId("bound"), options.max_colors ? `of at most ${whole(most)}` : most ? `against Δ+1 = ${whole(most)}` : "");
+  setText(byId("bound-note"), notes.join(" "));
 
   // One slot a color while they fit, and else two bars in proportion.
   const slots =

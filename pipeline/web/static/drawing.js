@@ -13,6 +13,7 @@ const PULSE_MS = 1800;
 const MAX_ZOOM = 1.6; // of a vertex's mark
 const NAMED_FROM_SCALE = 1.6; // ids show where there is room for them
 const MAX_NAMED = 40;
+const SMALLEST_NUMBERED = 0.7; // of the zoom; below it a number could not be read
 const DENSE_EDGES = 800;
 
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
@@ -21,6 +22,7 @@ export class Drawing {
   vertices = new Map(); // by id
   camera = new Camera();
   focus = null; // the vertex whose edges stand out
+  cycle = []; // the ids along a refused odd cycle
   onDraw = () => {};
   #edges = new Map(); // by the ids of both ends
   #layout = new Layout();
@@ -43,6 +45,8 @@ export class Drawing {
     const now = this.vertices.size ? performance.now() : -Infinity; // a first picture is no news
     const before = this.vertices;
     const listed = picture.vertices.map((vertex) => this.#updateVertex(...vertex));
+    const pins = new Set(picture.pins);
+    listed.forEach(({ element }, at) => element.classList.toggle("pinned", pins.has(at)));
     this.vertices = new Map(listed.map((vertex) => [vertex.id, vertex]));
     for (const [id, { element }] of before) if (!this.vertices.has(id)) element.remove();
     const ends = picture.edges.map(([u, v]) => [listed[u], listed[v]]);
@@ -86,6 +90,7 @@ export class Drawing {
       svg("circle", { class: "halo", r: RADIUS }),
       ...markParts(),
       svg("circle", { class: "ring", r: RADIUS + 3 }),
+      svg("circle", { class: "pin", cx: 8, cy: -8, r: 3.6 }),
       svg("text", { class: "name", y: RADIUS + 4.5 }, clipped(id, 16)),
     );
     this.root.querySelector(".vertices").append(element);
@@ -133,11 +138,11 @@ export class Drawing {
 
   #drawVertices(vertices) {
     const { scale } = this.camera;
-    const zoom = Math.min(MAX_ZOOM, 1.2 * scale, 1.1 * Math.sqrt(scale));
+    const zoom = Math.min(MAX_ZOOM, 1.45 * scale, 1.2 * Math.sqrt(scale));
     // Two thresholds, so that the ids do not flicker around one.
     const slack = this.root.classList.contains("named") ? 0.8 : 1;
     this.root.classList.toggle("named", vertices.length <= MAX_NAMED && scale >= slack * NAMED_FROM_SCALE);
-    this.root.classList.toggle("tiny", zoom < 0.5);
+    this.root.classList.toggle("tiny", zoom < SMALLEST_NUMBERED);
     this.root.style.setProperty("--name-size", `${(11.5 / zoom).toFixed(1)}px`);
     for (const vertex of vertices) {
       vertex.pixel = this.camera.project(vertex).map((value) => value.toFixed(2)).join(" ");
@@ -146,13 +151,19 @@ export class Drawing {
   }
 
   #drawEdges(now) {
-    const paths = { steady: "", leaving: "", fresh: "", focused: "" };
+    const paths = { steady: "", leaving: "", fresh: "", focused: "", clashing: "", cycle: "", refused: "" };
+    const steps = this.cycle.map((id, at) => [id, this.cycle.at(at - 1)].map((end) => this.vertices.get(end)));
+    steps.forEach(([a, b], at) => {
+      // A cycle of 100 is listed only in part, and one whose edges have gone is no longer there.
+      const kind = at ? a?.neighbors.has(b) && "cycle" : steps.length % 2 && "refused";
+      if (a?.pixel && b?.pixel && kind) paths[kind] += `M${a.pixel}L${b.pixel}`;
+    });
     for (const { a, b, since, isGone } of this.#edges.values()) {
       const isNews = now - since < EDGE_NEWS_MS;
       if (isGone && !(isNews && a.pixel && b.pixel)) continue;
       const isFocused = a === this.focus || b === this.focus;
       const kind = isGone ? "leaving" : isFocused ? "focused" : isNews ? "fresh" : "steady";
-      paths[kind] += `M${a.pixel}L${b.pixel}`;
+      paths[!isGone && a.color === b.color ? "clashing" : kind] += `M${a.pixel}L${b.pixel}`;
     }
     for (const [kind, path] of Object.entries(paths)) {
       this.root.querySelector(`.edges.${kind}`).setAttribute("d", path);

@@ -1,7 +1,7 @@
 // Numbers and ids, as people read them.
 
 const SHORT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
-const PLURALS = { vertex: "vertices" };
+const PLURALS = { vertex: "vertices", clash: "clashes" };
 
 export const whole = (number) => Math.round(number).toLocaleString("en");
 

@@ -7,7 +7,7 @@ import { byId } from "./dom.js";
 import { showFigures } from "./figures.js";
 import { showChosenSizes, showGraphs } from "./graph-list.js";
 import { showRejects } from "./rejects.js";
-import { askPicture, showPicture } from "./stage.js";
+import { askPicture, showCycle, showPicture } from "./stage.js";
 
 const LISTED_GRAPHS = 100;
 
@@ -29,12 +29,12 @@ const refreshGraphs = poll(
   },
 );
 
-poll(
+const refreshStats = poll(
   1000,
-  () => get("stats"),
+  () => get("stats", { graph: chosen().graph }),
   (stats) => {
     showFigures(stats);
-    showRejects(stats.workers);
+    showCycle(showRejects(stats.workers, chosen().graph));
   },
 );
 
@@ -43,4 +43,5 @@ filter.addEventListener("input", refreshGraphs);
 addEventListener("hashchange", () => {
   refreshPicture();
   refreshGraphs();
+  refreshStats();
 });

@@ -205,3 +205,9 @@ def test_an_edge_list_loads_no_heavy_package():
     loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in imports.splitlines()}
     assert "coloring" in loaded
     assert not loaded & {"kafka", "aiokafka", "faust", "rich", "matplotlib", "numpy", "dateutil"}
+
+
+def test_a_coloring_that_meets_a_lower_bound_is_called_the_best():
+    pentagon = "1 2\n2 3\n3 4\n4 5\n5 1\n"
+    assert "best possible" in color(TRIANGLE, "--compact", 100).stderr
+    assert "best possible" not in color(pentagon, "--compact", 100).stderr

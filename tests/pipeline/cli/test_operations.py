@@ -6,7 +6,7 @@ from tests.support.service import running_service
 from tests.support.topics import read_records
 
 
-def test_compact_and_drop_are_applied_or_refused(broker, tmp_path):
+def test_compact_configure_and_drop_are_applied_or_refused(broker, tmp_path):
     with running_service(broker, tmp_path) as service:
         settings, client = service.settings, service.client
 
@@ -28,6 +28,10 @@ def test_compact_and_drop_are_applied_or_refused(broker, tmp_path):
         status, errors = run("compact", "shop", "--budget=7", "--wait")
         assert (status, errors.startswith("Error: unsupported: ")) == (1, True)
         assert {"graph": "shop", "op": "compact", "budget": 7} in read_records(settings, "edges")
+
+        assert run("configure", "city", "max_colors=2", "--wait")[0] == 0
+        status, errors = run("configure", "city", "max_colors=1", "--wait")
+        assert (status, errors.startswith("Error: too_many_colors: ")) == (1, True)
 
         assert run("drop", "shop") == (0, "sent drop to graph 'shop'\n")
         assert {"graph": "shop", "op": "drop"} in read_records(settings, "edges")

@@ -11,7 +11,7 @@ from pipeline import BrokerError, Client, DeliveryError, SettingsError
 from pipeline.broker import LocalBroker
 from pipeline.settings import Settings
 from tests.support.kafka_fixtures import QUICK_JVM
-from tests.support.topics import read_messages
+from tests.support.topics import Operator, read_messages
 
 
 def published(settings):
@@ -104,6 +104,14 @@ def test_too_large_a_record_raises_and_the_client_goes_on(client, settings, size
     client.drop("g")
     client.flush()
     assert published(settings) == [{"graph": "g", "op": "drop"}]
+
+
+def test_a_batch_that_is_too_large_for_the_topic_is_split_in_order(settings):
+    Operator(settings).create("edges", 1, max_message_bytes="20000")
+    with Client(settings) as client:
+        for number in range(5000):
+            client.add_vertex("g", number)
+    assert [event["vertex"] for event in published(settings)] == list(range(5000))
 
 
 def test_a_script_that_forgets_to_close_loses_nothing(settings):

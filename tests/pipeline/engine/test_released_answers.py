@@ -5,6 +5,7 @@ are written as Latin-1.
 """
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,8 @@ from tests.support.random_records import LIMITS
 
 TEXT = Path(__file__).with_name("released-answers.jsonl").read_text()
 LINES = [json.loads(line) for line in TEXT.splitlines()]
+# Messages that list the ops or the options have grown.
+NEWER = re.compile(rb", join, leave, [\w, ]+, renumber|, capacity, distance|, fewest-clashes")
 
 
 def raw(text):
@@ -39,6 +42,6 @@ def test_the_output_is_the_same_to_the_byte(fetched, until):
             for topic, key, value, headers in line["out"]
             if topic == name
         ]
-        assert sent(outbox) == expected
+        assert [(key, NEWER.sub(b"", value), more) for key, value, more in sent(outbox)] == expected
     for stored in engine.graphs:
         stored.editor.check()

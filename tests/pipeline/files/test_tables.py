@@ -8,9 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeline.errors import InputError
+from pipeline.files import GraphFile, ReadOptions
 from tests.support.graph_files import pairs, read
 
 NAMES = {frozenset(("Ann Lee", "007")), frozenset(("007", "Smith, J"))}
+
+ROWS = {"columns": "group,vertex"}
 
 
 @pytest.mark.parametrize(
@@ -243,11 +246,21 @@ def test_a_groups_members_all_differ(load, text, options):
     assert (graph.vertices, graph.edges) == (set("abcde"), pairs("a-b a-c b-c c-e"))
 
 
-def test_a_group_too_large_for_its_pairs_is_refused(load, refusal, monkeypatch):
-    monkeypatch.setattr("pipeline.files.groups.MAX_MEMBERS", 3)
-    assert len(load("g,a\ng,b\ng,c\ng,a\n", columns="group,vertex").edges) == 3
-    message = refusal("g,a\ng,b\ng,c\ng,d\n", columns="group,vertex")
-    assert "line 4: the group 'g' has over 3 members" in message
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("u,v,weight\na,b,5\nb,c,2.0\na,c,\n", {"columns": "u,v,weight"}, "a b 5, b c 2, a c"),
+        ("1 2 0.5 60\n", {"columns": "u,v,weight,time", "window": 9}, "1 2 0.5"),
+        ("p edge 2 1\nf 1 3 4\ne 1 2\nf 2 4\n", {}, "1 [3, 4], 2 [4], 1 2"),
+        ("%%MatrixMarket matrix coordinate real general\n1 3 2\n1 3 .5\n1 2 7\n", ROWS, "3 1, 2 1"),
+        ("%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1\n", ROWS, "1 2, 2 1"),
+    ],
+)
+def test_weights_lists_and_a_matrixs_rows(tmp_path, text, options, expected):
+    (tmp_path / "file").write_text(text)
+    with GraphFile(tmp_path / "file", ReadOptions(**options)) as file:
+        updates = [one for some in file.batches() for one in some if one[0] != "add_vertex"]
+    assert ", ".join(" ".join(map(str, update[1:])) for update in updates) == expected
 
 
 def test_an_adjacency_list_needs_its_flag(load):

@@ -12,11 +12,20 @@ from pipeline.kafka.bootstrap import RebootstrappingClient
 
 HOOKS = {
     KafkaAdminClient: ["_manager.cluster.brokers"],
-    KafkaProducer: ["_closed", "_sender.force_close", "_sender.join"],
+    KafkaProducer: [
+        "_accumulator._batches",
+        "_accumulator._incomplete.add",
+        "_accumulator._tp_lock",
+        "_closed",
+        "_sender.force_close",
+        "_sender.join",
+        "_sender.wakeup",
+    ],
     KafkaConsumer: [
         "_coordinator.ensure_active_group_async",
         "_coordinator.heartbeat.poll",
         "_coordinator.need_rejoin",
+        "_fetcher.PartitionRecords",
         "_manager.call_soon",
         "_manager.cluster.bootstrap_brokers",
         "_manager.cluster.request_update",
@@ -43,6 +52,9 @@ def test_what_we_use_is_there(broker, kind):
     ("module", "hook"),
     [
         ("kafka.net.manager", "self._connect"),
+        ("kafka.consumer.fetcher", "self.PartitionRecords"),
+        ("kafka.producer.sender", "batch.records.buffer"),
+        ("kafka.producer.record_accumulator", "batch.records.close"),
         ("kafka.cluster", "self._manager.least_loaded_node"),
         ("kafka.net.compat", "self._manager.least_loaded_node"),
         ("kafka.coordinator.consumer", "self.ensure_active_group"),

@@ -1,11 +1,13 @@
 """The compiled reader must give the very rows that msgspec does, and leave it few records."""
 
 import json
+import random
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pipeline.records.ops import KINDS, OPS
 from pipeline.records.reader import Reader
 from pipeline.records.rows import Event, Rows
 from pipeline.records.slow_reader import SlowReader
@@ -18,7 +20,12 @@ seeded = settings(derandomize=True, database=None, deadline=None, max_examples=3
 
 def meaning(event, rows):
     used = rows.items[event.start : event.stop]
-    listed = [(row.op, repr(row.first.value()), repr(row.second.value())) for row in used]
+    listed = [
+        repr(
+            (row.op, row.first.value(), row.second.value(), row.has_weight and row.weight().value())
+        )
+        for row in used
+    ]
     return event.graph.value(), event.is_list, listed, event.refusal
 
 
@@ -59,6 +66,14 @@ def test_it_agrees_on_records_near_the_edge_of_valid(seed):
         '{"op": "create"}',
         '{"op": "create", "algorithm": "sparse", "options": {"budget": 5}}',
         '{"op": "drop"}',
+        '{"op": "insert", "u": 1, "v": 2, "weight": 5}',
+        '{"op": "join", "vertex": 1, "groups": ["a", 2, "\\u00e9"]}',
+        '{"op": "leave", "vertex": 1, "group": "a"}',
+        '{"group": 7, "op": "remove_group"}',
+        '{"op": "allow", "vertex": 1, "colors": [3, 4]}',
+        '{"op": "set_size", "vertex": 1, "size": 240}',
+        '{"op": "configure", "options": {"budget": 256}}',
+        '{"updates": [["join", 1, "a", 2], ["allow", 1, null], ["renumber"], ["insert", 1, 2, 5]]}',
         '{"op": null, "updates": [["pin", "é", 2], ["compact", 5], ["insert", 1, "b"]]}',
     ],
 )
@@ -66,6 +81,20 @@ def test_it_takes_every_op_and_every_way_to_write_it(value):
     whole = value.encode()
     assert is_taken("é".encode(), whole)
     assert not any(is_taken(b"g", whole[:size]) for size in range(len(whole)))
+
+
+def test_it_agrees_on_any_fields_in_any_order():
+    rng, values = random.Random(1), [1, "a", ["a", 2], [], None, {"budget": 1}, 1.5, "", [None]]
+    taken = 0
+    for _ in range(6000):
+        op = rng.choice(list(OPS))
+        names = [one.name for one in OPS[op]] + rng.sample([*KINDS, "max_colors"], rng.randrange(3))
+        fields = [("op", op), *((name, rng.choice(values[: rng.choice([3, 9])])) for name in names)]
+        rng.shuffle(fields)
+        taken += is_taken(b"g", json.dumps(dict(fields)).encode())
+        entry = [op, *rng.choices(values[: rng.choice([2, 9])], k=rng.randrange(5))]
+        taken += is_taken(b"g", json.dumps({"updates": [entry]}).encode())
+    assert taken > 2000
 
 
 scalars = st.none() | st.booleans() | st.integers() | st.floats(-1e90, 1e90).map(round) | st.text()

@@ -93,8 +93,8 @@ def log():
     return driver.log
 
 
-def as_format_2(value):
-    return struct.pack(">BI", 2, zlib.crc32(value[5:])) + value[5:]
+def as_format_9(value):
+    return struct.pack(">BI", 9, zlib.crc32(value[5:])) + value[5:]
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def as_format_2(value):
         (lambda log: log.pop(2), "records are missing between offsets 1 and 3"),
         (lambda log: log.update({2: log[2][:-1] + b"?"}), "offset 2 fails its checksum"),
         (lambda log: log.update({4: None}), "offset 4 is too short"),
-        (lambda log: log.update({3: as_format_2(log[3])}), "offset 3 has format 2"),
+        (lambda log: log.update({3: as_format_9(log[3])}), "offset 3 has format 9"),
     ],
 )
 def test_a_harmed_log_is_named_and_gives_no_doubtful_graph(log, harm, loss):

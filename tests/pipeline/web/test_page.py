@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from contextlib import closing
 from urllib.parse import urlencode
 
@@ -163,13 +164,13 @@ def test_a_large_graph_shows_a_searched_neighborhood_and_fits_a_phone(page, serv
     search = page.get_by_label("Find a vertex")
     search.fill("500")
     search.press("Enter")
-    expect(page.locator("#caption")).to_contain_text("6 of 1,001 vertices")
-    assert set(drawn(page)) == {"498", "499", "500", "501", "502", "far"}
+    expect(page.locator("#caption")).to_contain_text("120 of 1,001 vertices")
+    assert set(drawn(page)) == {"far", *map(str, range(441, 560))}
     expect(vertex(page, "far").locator(".number")).to_have_text("1234")
     expect(page.locator("#classes li > span")).to_have_text(["500", "500", "1"])
     assert page.evaluate("document.documentElement.scrollWidth") == 360
-    vertex(page, "502").dispatch_event("click")
-    expect(vertex(page, "504")).to_be_visible()
+    vertex(page, "559").dispatch_event("click")
+    expect(vertex(page, "600")).to_be_visible()
     search.fill("nobody")
     search.press("Enter")
     expect(page.locator("#caption")).to_contain_text("There is no vertex")
@@ -224,3 +225,35 @@ def test_it_says_when_the_worker_is_gone_and_comes_back(page, service, tmp_path)
     service.client.insert("lasting", "b", "c")
     expect(page.locator(".vertex")).to_have_count(3)
     expect(page.locator("#status")).to_have_text("Live")
+
+
+def test_a_dense_graph_opens_by_color_with_its_ids_as_text(page, service):
+    service.client.publish("exams", [("join", exam, "ann") for exam in ("algebra", MARKUP)])
+    service.client.wait()
+    visit(page, graph="exams")
+    expect(page.locator("#by-color ul")).to_have_text(["algebra", MARKUP])
+    expect(page.locator("#bound-note")).to_have_text("That is the best possible.")
+    page.get_by_role("button", name="Drawing").click()
+    expect(vertex(page, "algebra")).to_be_visible()
+
+
+def test_it_shows_the_cap_the_pins_and_the_clashes(page, service):
+    service.client.create("wifi", "fewest-clashes", max_colors=2)
+    service.client.pin("wifi", "a", 1)
+    service.insert("wifi", "ab", "bc", "ca")
+    visit(page, graph="wifi")
+    expect(page.locator("#bound")).to_have_text("of at most 2")
+    expect(page.locator("#bound-note")).to_have_text("No proper coloring has fewer than 3.")
+    expect(page.locator(".vertex.pinned")).to_have_attribute("data-id", "a")
+    expect(page.locator(".edges.clashing")).to_have_attribute("d", re.compile(r"^M[^M]+$"))
+
+
+def test_the_chosen_graphs_reject_comes_first_and_its_cycle_is_drawn(page, service):
+    service.client.create("sides", "bipartite")
+    service.insert("sides", "ab", "bc", "ca")
+    for number in range(12):
+        service.insert("noisy", (number, number))
+    visit(page, graph="sides")
+    expect(page.locator("#rejects li").first).to_contain_text("odd_cycle")
+    expect(page.locator(".edges.cycle")).to_have_attribute("d", re.compile(r"^(M[^M]+){2}$"))
+    expect(page.locator(".edges.refused")).to_have_attribute("d", re.compile(r"^M[^M]+$"))

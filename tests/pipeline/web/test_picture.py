@@ -9,15 +9,15 @@ from pipeline.web.picture import MAX_NEARBY, drawn_part
     ("source", "asked", "center", "size"),
     [
         (nx.gnm_random_graph(400, 4000, seed=1), "7", None, 400),
-        (nx.path_graph(401), "200", "200", 5),
+        (nx.path_graph(401), "200", "200", MAX_NEARBY),
         (nx.complete_graph(130), "7", "7", MAX_NEARBY),
         (nx.star_graph(3000), "0", "0", MAX_NEARBY),
         (nx.star_graph(3000), "7", "7", 2),
-        (nx.star_graph(500), "7", "7", 8),
+        (nx.star_graph(500), "7", "7", MAX_NEARBY),
         (nx.empty_graph(500), None, "0", 1),
         (nx.empty_graph(0), None, None, 0),
     ],
-    ids=["whole", "two hops", "dense", "hub", "by a large hub", "by a hub", "no edges", "empty"],
+    ids=["whole", "a road", "dense", "hub", "by a large hub", "by a hub", "no edges", "empty"],
 )
 def test_the_part_is_an_induced_subgraph(source, asked, center, size):
     source = nx.relabel_nodes(source, str)

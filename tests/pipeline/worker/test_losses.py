@@ -81,8 +81,8 @@ def flip_a_bit(values):
     return [*values[:-1], values[-1][:-1] + bytes([values[-1][-1] ^ 1])]
 
 
-def as_format_2(values):
-    return [struct.pack(">BI", 2, zlib.crc32(value[5:])) + value[5:] for value in values]
+def as_format_9(values):
+    return [struct.pack(">BI", 9, zlib.crc32(value[5:])) + value[5:] for value in values]
 
 
 # The harm, the topic and the words of the error, and whether the graph outlives the loss
@@ -92,7 +92,7 @@ HARMS = {
     "holed": (rewrite_state(lambda v: v[:1] + v[2:]), "state", "between offsets 0 and 1", False),
     "truncated": (rewrite_state(lambda v: v[:-1]), "state", "offset 1 of .* offset 2", True),
     "damaged": (rewrite_state(flip_a_bit), "state", "offset 2 fails its checksum", False),
-    "newer": (rewrite_state(as_format_2), "state", "offset 0 has format 2.*upgrade", False),
+    "newer": (rewrite_state(as_format_9), "state", "offset 0 has format 9.*upgrade", False),
     "input expired": (expire_input, "edges", "offsets 2 to 3 were deleted", True),
     "input recreated": (recreate_input, "edges", "ends at offset 0, but was read up to 2", True),
     "input rotten": (rot_input, "edges", "offsets 2 to 2 fail Kafka's checksum", True),

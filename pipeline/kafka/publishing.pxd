@@ -1,0 +1,28 @@
+cimport cython
+
+from pipeline.kafka.outbox cimport Outbox
+
+cdef Py_ssize_t _BATCH_BYTES, _FRAMING
+
+
+@cython.final
+cdef class _Records:
+    cdef object lock
+    cdef Outbox outbox
+    cdef Py_ssize_t size
+    cdef double opened
+    cdef bint is_closed
+    cdef readonly object producer_id, producer_epoch, base_sequence
+
+    cdef void add(self, bytes key, bytes value)
+
+
+@cython.final
+cdef class Appender:
+    cdef object _producer, _queue, _topic
+    cdef list _open
+
+    cdef int _place(self, bytes key) except -1
+
+
+cdef Py_ssize_t _size(bytes key, bytes value) except -1
