@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := $(shell find coloring pipeline -name '*.py' -o -name '*.pxd')
-UNCOMPILED := tests/coloring tests/pipeline/state tests/pipeline/engine/test_engine.py \
-	tests/pipeline/engine/test_released_answers.py \
+UNCOMPILED := tests/coloring tests/pipeline/state \
+	$(addprefix tests/pipeline/engine/test_,engine.py released_answers.py time.py mapped.py) \
 	$(addprefix tests/pipeline/records/test_,reader.py change_writer.py) \
 	$(addprefix tests/pipeline/kafka/test_,fetch.py outbox.py partitioner.py)
 export DYNCOLOR_REQUIRE_COMPILED := 1
@@ -18,7 +18,8 @@ test: build
 	$(BIN)/python -m pytest -q -n 3 --dist loadfile
 
 test-slow: build
-	$(BIN)/python -m pytest -q -m slow
+	if hash apt-get; then .ci/install postgresql default-jre-headless libfaketime; fi
+	$(BIN)/python -m pytest -q -m slow -n 2 --dist loadfile
 
 soak: build
 	$(BIN)/python -m tests.soak --faults 100 --seed 1

@@ -114,7 +114,9 @@ class Batch:
                 Rejected(self.index, update, error.reason, str(error), error.cycle)
             )
         except TypeError as error:
-            if _is_hashable(fields[:2] if NAMES[op] in ("allow", "configure") else fields):
+            if _is_hashable(
+                fields[:2] if NAMES[op] in ("allow", "configure", "advance") else fields
+            ):
                 raise
             self._malformed(update, f"a vertex must be hashable: {error}")
 

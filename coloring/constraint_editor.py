@@ -10,24 +10,25 @@ import cython
 from coloring.algorithms.fewest_clashes import FewestClashes
 from coloring.attempt import Attempt
 from coloring.errors import ColoringError, Refusal
-from coloring.graph_state import GraphState
 from coloring.native.ints import Ints
 from coloring.options import MAX_INT, checked_options, whole_number
+from coloring.removal_editor import RemovalEditor
 
 if not cython.compiled:
     from coloring.algorithms.search import MAX_LISTED
     from coloring.native.ints import ints_of
-    from coloring.storage.journal import ALLOW, JOIN, LEAVE, SIZE, WEIGHT
+    from coloring.storage.journal import ALLOW, JOIN, RENEW, SIZE, WEIGHT
+    from coloring.structures.timeline import GROUPS
 
-_MEMBERSHIP = cython.declare(cython.const[cython.longlong], 256)  # steps of work
+_LISTED = cython.declare(cython.const[cython.longlong], 256)  # steps of work
 _NO_LIMITS = MAX_INT, 1 << 60, MAX_INT
 
 
-class ConstraintEditor(GraphState):
+class ConstraintEditor(RemovalEditor):
     """As in `Editor`, each update tells whether it changed anything."""
 
     def __init__(self, name: str, algorithm: Any) -> None:
-        GraphState.__init__(self, name, algorithm)
+        RemovalEditor.__init__(self, name, algorithm)
         self.limit_constraints(*_NO_LIMITS)
 
     def limit_constraints(self, group_size: int, memberships: int, list_length: int) -> None:
@@ -37,9 +38,18 @@ class ConstraintEditor(GraphState):
     def join(self, vertex: object, ids: Iterable[object]) -> bool:
         self._require_groups("join")
         v, known = self.vertices.find(vertex), {} if self.groups is None else self.groups.numbers
-        ids = [id for id in dict.fromkeys(ids) if id not in known or not self._has(known[id], v)]
-        if not ids:
-            return False
+        is_new = {id: id not in known or not self._has(known[id], v) for id in ids}
+        if new := [id for id in is_new if is_new[id]]:
+            v = self._join_anew(vertex, v, new)
+        for id in new if self.timeline is None else is_new:
+            self.note_members(JOIN if is_new[id] else RENEW, id, ints_of([v]))
+            if self.timeline is not None:
+                self.timeline.see(v, GROUPS + self.groups.numbers[id])
+        return bool(new)
+
+    def _join_anew(self, vertex: object, v: int, ids: list[Any]) -> int:
+        """Returns the vertex's number."""
+        known = {} if self.groups is None else self.groups.numbers
         self._require_memberships([known[id] for id in ids if id in known], len(ids))
         with Attempt(self, "joining {} to {}" + ", ..." * (len(ids) > 1), vertex, ids[0]):
             v = self._present(vertex, v)
@@ -50,19 +60,16 @@ class ConstraintEditor(GraphState):
             finally:
                 for index in range(groups.size):
                     self.forget_if_empty(groups.data[index])
-        for id in ids:
-            self._note_members(JOIN, id, ints_of([v]))
-        return True
+        return v
 
     def leave(self, vertex: object, ids: Iterable[object]) -> bool:
         self._require_groups("leave")
         v, known = self.vertices.find(vertex), {} if self.groups is None else self.groups.numbers
         ids = [id for id in dict.fromkeys(ids) if id in known and self._has(known[id], v)]
         for id in ids:
-            self.dismiss(known[id], v)
-            self._note_members(LEAVE, id, ints_of([v]))
+            self.release(id, ints_of([v]))
         if ids:
-            self.algorithm.after_delete(-1, v)
+            self.after_loss(-1, v)
         return bool(ids)
 
     def remove_group(self, id: object) -> bool:
@@ -70,12 +77,9 @@ class ConstraintEditor(GraphState):
         members = self.members_of(id)
         if members.size == 0:
             return False
-        group = self.groups.numbers[id]
+        self.release(id, members)
         for index in range(members.size):
-            self.dismiss(group, members.data[index])
-        self._note_members(LEAVE, id, members)
-        for index in range(members.size):
-            self.algorithm.after_delete(-1, members.data[index])
+            self.after_loss(-1, members.data[index])
         return True
 
     @cython.locals(allowed=Ints, before=Ints)
@@ -92,7 +96,7 @@ class ConstraintEditor(GraphState):
             with Attempt(self, "the list for {}", vertex):
                 v = self._present(vertex, v)
                 self.constrained().allow(v, allowed)
-        self.recorder.work += _MEMBERSHIP * allowed.size
+        self.recorder.work += _LISTED * allowed.size
         if self.recorder.journal is not None:
             self.recorder.journal.write_list(ALLOW, v, allowed)
         self.algorithm.after_delete(-1, v)
@@ -158,6 +162,10 @@ class ConstraintEditor(GraphState):
     def _try_options(self, before: dict[str, Any], options: dict[str, Any]) -> None:
         if options.get("emit_changes") != before.get("emit_changes"):
             raise Refusal("unsupported", "cannot switch emit_changes: followers would miss changes")
+        if ("ttl" in options, options.get("clock")) != ("ttl" in before, before.get("clock")):
+            raise Refusal(
+                "unsupported", "can change a ttl, but neither add or lift one, nor its clock"
+            )
         highest = max(self.recorder.color_counts(), default=0)
         if highest > options.get("max_colors", MAX_INT):
             advice = "compact and renumber may lower it"
@@ -208,11 +216,6 @@ class ConstraintEditor(GraphState):
         if len(listed) > self._max_list_length:
             raise ColoringError("limit", f"a list has at most {self._max_list_length:,} colors")
         return ints_of(listed)
-
-    def _note_members(self, op: int, id: object, members: Ints) -> None:
-        self.recorder.work += _MEMBERSHIP * members.size
-        if self.recorder.journal is not None:
-            self.recorder.journal.write_members(op, id, members, 0, members.size)
 
 
 def argument(name: str, value: object, least: int) -> int:

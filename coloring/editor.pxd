@@ -6,7 +6,8 @@ from coloring.algorithms.smallest_free cimport SmallestFree
 from coloring.constraint_editor cimport ConstraintEditor, argument
 from coloring.look_ahead cimport COLD_DISTANCE, Edge, look_ahead
 from coloring.native.machine cimport Done
-from coloring.storage.journal cimport LINK, PIN, REMOVE, UNLINK, UNPIN
+from coloring.removal_editor cimport time_argument
+from coloring.storage.journal cimport LINK, PIN, SEE, UNPIN
 
 cdef int INSERT, DELETE
 
@@ -27,5 +28,6 @@ cdef class Editor(ConstraintEditor):
     cdef bint _attach(self, object u, object v, int a, int b) except -1
     cdef bint insert(self, int a, int b) except -1
     cdef bint delete(self, int a, int b) except -1
+    cdef void _see_again(self, int a, int b)
     cdef Done _require_edge_room(self) except -1
     cdef Done _require_deletes(self) except -1

@@ -18,7 +18,7 @@ from coloring.constraint_editor import ConstraintEditor
 from coloring.errors import ColoringError, Refusal, shorten
 from coloring.native.id_index import MAX_IDS, UNUSED, IdIndex
 from coloring.ops import CODES, NAMES, UNKNOWN, UPDATES, Operand, split_entry
-from coloring.options import CLIQUE_EFFORT, MAX_INT
+from coloring.options import CLIQUE_EFFORT, CLOCKS, MAX_INT, MAX_SECONDS
 from coloring.recorder import Recorder
 from coloring.results import Change
 from coloring.storage.journal import Effects, Journal
@@ -30,13 +30,14 @@ if not cython.compiled:
     from coloring.changes import ChangeLog
     from coloring.constraint_editor import argument
     from coloring.look_ahead import COLD_DISTANCE, Edge, look_ahead
-    from coloring.storage.journal import LINK, PIN, REMOVE, UNLINK, UNPIN
+    from coloring.removal_editor import time_argument
+    from coloring.storage.journal import LINK, PIN, SEE, UNPIN
 
 __all__ = ["BY_NAME", "CODES", "MAX_INT", "NAMES", "UNKNOWN", "UPDATES", "Operand", "split_entry"]
 __all__ += ["COLD_DISTANCE", "ChangeLog", "Edge", "Editor", "editor_of", "look_ahead"]
+__all__ += ["CLOCKS", "MAX_SECONDS", "time_argument"]
 
 INSERT, DELETE = CODES["insert"], CODES["delete"]
-_UNLINK = cython.declare(cython.const[cython.longlong], 64)  # steps of work
 
 
 def editor_of(graph: Any) -> Editor:
@@ -54,7 +55,8 @@ class Editor(ConstraintEditor):
         recorder = Recorder(options.get("emit_changes", True))
         ConstraintEditor.__init__(self, name, BY_NAME[name](recorder))
         self.set_options(options)
-        self._max_edges, self._max_compact_budget = 1 << 60, MAX_INT
+        self._max_edges = self.max_expiry_work = 1 << 60
+        self._max_compact_budget = MAX_INT
 
     # How a worker sets a graph up.
 
@@ -67,6 +69,10 @@ class Editor(ConstraintEditor):
         """Refuse updates that would pass the sizes, and cap the budgets. A replay heeds none."""
         self.max_vertices, self._max_edges = min(vertices, MAX_IDS), edges
         self.algorithm.max_budget, self._max_compact_budget = budget, compact_budget
+
+    def limit_expiry(self, work: int) -> None:
+        """Let one `advance` take about so many steps."""
+        self.max_expiry_work = work
 
     def share_changes(self, changes: ChangeLog) -> None:
         """Use one log with other graphs. Each must take its changes before the next is updated."""
@@ -97,7 +103,8 @@ class Editor(ConstraintEditor):
     def format(self) -> int:
         """The oldest format of effects that holds the graph, and those that wait to be taken."""
         is_configured = self.recorder.journal is not None and self.recorder.journal.has_options
-        return 2 if is_configured or self.algorithm.constraints is not None else 1
+        is_newer = self.has_newer_options or self.algorithm.constraints is not None
+        return 2 if is_configured or is_newer else 1
 
     def clash_totals(self) -> tuple[int, int]:
         """How many edges clash, and their weight."""
@@ -200,6 +207,8 @@ class Editor(ConstraintEditor):
         if a == b:
             raise _self_loop(self.vertices.ids[a], self.vertices.ids[b])
         if self.adjacency.has_edge(a, b):
+            if self.timeline is not None:
+                self._see_again(a, b)
             return False
         self._require_edge_room()
         try:
@@ -207,7 +216,7 @@ class Editor(ConstraintEditor):
         except Refusal as refusal:
             edge = _edge(self.vertices.ids[a], self.vertices.ids[b])
             raise self.explain(refusal, edge) from None
-        self.note_degrees(a, b)
+        self.note_linked(a, b)
         if self.recorder.journal is not None:
             self.recorder.journal.write_pair(LINK, a, b)
         return True
@@ -216,10 +225,7 @@ class Editor(ConstraintEditor):
         self._require_deletes()
         if a < 0 or b < 0 or not self.adjacency.has_edge(a, b):
             return False
-        self.algorithm.unlink(a, b)
-        if self.recorder.journal is not None:
-            self.recorder.journal.write_pair(UNLINK, a, b)
-        self.algorithm.after_delete(a, b)
+        self.cut(a, b)
         return True
 
     def add_vertex(self, vertex: object) -> bool:
@@ -238,18 +244,7 @@ class Editor(ConstraintEditor):
         self._require_deletes()
         if v < 0:
             return False
-        if self.recorder.changes is not None:
-            self.recorder.changes.note_removed(v, self.vertices.ids[v], self.algorithm.color(v))
-        try:
-            neighbors = self.destroy(v)
-        except BaseException as error:  # hashing the vertex may run the user's code
-            self.damage = type(error)
-            raise
-        self.recorder.work += _UNLINK * neighbors.size
-        if self.recorder.journal is not None:
-            self.recorder.journal.write(REMOVE, v)
-        for index in range(neighbors.size):
-            self.algorithm.after_delete(-1, neighbors.data[index])
+        self.erase(v)
         return True
 
     def pin(self, vertex: object, color: object) -> bool:
@@ -284,6 +279,11 @@ class Editor(ConstraintEditor):
             return self.algorithm.compact(min(moves, self._max_compact_budget))
         except Refusal as refusal:
             raise self.explain(refusal, "compact") from None
+
+    def _see_again(self, a: int, b: int) -> None:
+        self.timeline.see(a, b)
+        if self.recorder.journal is not None:
+            self.recorder.journal.write_pair(SEE, a, b)
 
     def _require_edge_room(self) -> None:
         if self.adjacency.num_arcs >= 2 * self._max_edges:

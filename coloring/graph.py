@@ -34,9 +34,9 @@ class Graph:
     >>> graph.colors()
     {'a': 1, 'b': 2, 'c': 3}
 
-    `algorithm` is one of `coloring.ALGORITHMS`. All take the option `emit_changes`; `general` and
-    `sparse` also take `lower_on_delete`, `budget`, `max_colors`, `capacity` and `distance`, and
-    `fewest-clashes` the second and third.
+    `algorithm` is one of `coloring.ALGORITHMS`. All take the option `emit_changes`, and those that
+    delete `ttl` and `drop_isolated`. `general` and `sparse` also take `lower_on_delete`, `budget`,
+    `max_colors`, `capacity` and `distance`. docs/library.md has the others' options.
 
     A vertex is any hashable. Every update returns its net changes, in the order in which it first
     touched the vertices. A refused one raises `ColoringError` and changes nothing. Colors and
@@ -117,6 +117,16 @@ class Graph:
     def renumber(self) -> tuple[Change, ...]:
         """Make the colors 1 to `num_colors`, as far as pins and lists let whole classes move."""
         return self._perform("renumber")
+
+    def advance(self, time: float) -> tuple[Change, ...]:
+        """Move the time, which starts at 0 and never goes back, and drop what outlives `ttl`.
+
+        >>> graph = Graph(ttl=60)
+        >>> _ = graph.insert("a", "b")
+        >>> len(graph.advance(59.9)), len(graph.advance(60)), len(graph)
+        (0, 2, 0)
+        """
+        return self._perform("advance", time)
 
     def apply(self, updates: Iterable[Any]) -> BatchResult:
         """Run many updates, and return their net `.changes` and the `.rejected` entries.

@@ -1,10 +1,14 @@
+cimport cython
+
 from coloring.algorithms.base cimport Algorithm
 from coloring.algorithms.constrained cimport Constrained
 from coloring.algorithms.smallest_free cimport SmallestFree
 from coloring.native.id_index cimport IdIndex
 from coloring.native.ints cimport Ints
+from coloring.native.machine cimport Done
 from coloring.recorder cimport Recorder
 from coloring.structures.adjacency cimport Adjacency
+from coloring.structures.timeline cimport GROUPS, Timeline
 
 
 cdef class GraphState:
@@ -12,11 +16,12 @@ cdef class GraphState:
     cdef readonly Algorithm algorithm
     cdef Adjacency adjacency
     cdef Recorder recorder
+    cdef readonly Timeline timeline
     cdef readonly object name, options
     cdef object groups
     cdef list newcomers
     cdef int max_degree, max_vertices
-    cdef bint busy
+    cdef bint busy, drops_isolated, has_newer_options
     cdef object damage
 
     cdef void enter(self)
@@ -32,4 +37,7 @@ cdef class GraphState:
     cdef Ints members_of(self, object id)
     cdef void create(self, int v, object vertex)
     cdef Ints destroy(self, int v)
-    cdef void note_degrees(self, int u, int v) noexcept
+    @cython.final
+    cdef inline Done unlink(self, int u, int v) except -1
+    @cython.final
+    cdef inline Done note_linked(self, int u, int v) except -1

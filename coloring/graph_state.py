@@ -12,8 +12,12 @@ from coloring.algorithms.smallest_free import SmallestFree
 from coloring.errors import ColoringError, Refusal
 from coloring.native.id_index import MAX_IDS, IdIndex
 from coloring.native.ints import Ints
-from coloring.options import MAX_INT
+from coloring.options import FORMAT_1_OPTIONS, MAX_INT, microseconds
 from coloring.structures.group_ids import GroupIds
+from coloring.structures.timeline import Timeline
+
+if not cython.compiled:
+    from coloring.structures.timeline import GROUPS
 
 
 class GraphState:
@@ -28,6 +32,9 @@ class GraphState:
         self.adjacency = algorithm.adjacency
         self.recorder = algorithm.recorder
         self.max_degree, self.max_vertices = 0, MAX_IDS
+        self.timeline: Any = None  # if there is a `ttl`
+        self.drops_isolated = False
+        self.has_newer_options = False  # than format 1
         self.busy = False
         self.damage: Any = None  # the type of the error that left an update half done
         self.newcomers: Any = None  # the vertices that an `Attempt` has added
@@ -71,6 +78,11 @@ class GraphState:
             algorithm.lower_on_delete = options.get("lower_on_delete", False)
             algorithm.budget = options.get("budget", 0)
             algorithm.max_colors = options.get("max_colors", MAX_INT)
+        if "ttl" in options:
+            self.timeline = self.timeline or Timeline(0)
+            self.timeline.ttl = microseconds("ttl", options["ttl"])
+        self.drops_isolated = options.get("drop_isolated", "ttl" in options)
+        self.has_newer_options = not FORMAT_1_OPTIONS.issuperset(options)
         self.options = options or None
 
     def require_room(self, vertices: int) -> None:
@@ -103,6 +115,8 @@ class GraphState:
     def dismiss(self, group: int, v: int) -> None:
         """End a membership, and with its last one the group."""
         self.algorithm.constraints.groups.remove(group, v)
+        if self.timeline is not None:
+            self.timeline.forget(v, GROUPS + group)
         self.forget_if_empty(group)
 
     def forget_if_empty(self, group: int) -> None:
@@ -136,7 +150,7 @@ class GraphState:
         self.adjacency.list_neighbors(v, neighbors)
         neighbors.sort()
         for index in range(neighbors.size):
-            self.algorithm.unlink(v, neighbors.data[index])
+            self.unlink(v, neighbors.data[index])
         for group in self.groups_of(v) if self.groups is not None else ():
             self.dismiss(group, v)
         self.recorder.resize_class(self.algorithm.color(v), -1)
@@ -144,10 +158,20 @@ class GraphState:
         self.vertices.remove(v)
         return neighbors
 
-    def note_degrees(self, u: int, v: int) -> None:
+    def unlink(self, u: int, v: int) -> None:
+        self.algorithm.unlink(u, v)
+        if self.timeline is not None:
+            self.timeline.forget(u, v)
+
+    def note_linked(self, u: int, v: int) -> None:
         self.max_degree = max(self.max_degree, self.adjacency.higher_degree(u, v))
+        if self.timeline is not None:
+            self.timeline.see(u, v)
 
     def check(self) -> None:
         """Assert the invariants of every structure."""
         self.vertices.check()
         self.algorithm.check()
+        if self.timeline is not None:
+            memberships = sum([len(self.groups_of(v)) for v in range(len(self.vertices.ids))])
+            assert self.timeline.check() == self.adjacency.num_arcs // 2 + memberships

@@ -82,6 +82,8 @@ def _fetch_neighbors(edge: Edge) -> None:
         return
     edge.graph.adjacency.prefetch_block(edge.u)
     edge.graph.adjacency.prefetch_block(edge.v)
+    if edge.graph.timeline is not None:
+        edge.graph.timeline.prefetch(edge.u, edge.v)
     if edge.reads_ids:
         prefetch_item(edge.graph.vertices.ids, edge.u)
         prefetch_item(edge.graph.vertices.ids, edge.v)

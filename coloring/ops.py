@@ -38,6 +38,7 @@ UPDATES: dict[str, tuple[Operand, ...]] = {
     "set_size": (_VERTEX, Operand("size", least=0)),
     "configure": (Operand("options", json_type="object"),),
     "renumber": (),
+    "advance": (Operand("time", json_type="number"),),
 }
 CODES = {name: code for code, name in enumerate(UPDATES)}
 UNKNOWN = len(UPDATES)  # the code of an entry that is no update

@@ -1,24 +1,66 @@
 """The options of a graph, and their checks."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+from numbers import Real
 from typing import Any
 
 MAX_INT = 2**31 - 2  # colors and budgets are 32-bit integers, with room for one more
+MAX_SECONDS = 4 * 10**12  # so that a time in microseconds has 62 bits
 DEFAULT_COMPACT_BUDGET = 100_000
 CLIQUE_EFFORT = 20_000_000  # steps that `lower_bound` takes, about
-DEFAULTS = {"emit_changes": True, "lower_on_delete": False, "budget": 0, "max_colors": None}
-DEFAULTS |= {"capacity": None, "distance": 1}
-_LEAST = {"budget": 0, "max_colors": 1, "capacity": 1, "distance": 1}
+CLOCKS = ("wall", "event")
 
 
-def whole_number(name: str, value: Any, least: int) -> int:
+def whole_number(name: str, value: Any, least: int, most: int = MAX_INT) -> int:
     """`value` as an int. NumPy's integers pass; bools and floats do not."""
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
     number: int = value.__index__()
-    if not least <= number <= MAX_INT:
-        raise ValueError(f"{name} must be from {least} to {MAX_INT:,}")
+    if not least <= number <= most:
+        raise ValueError(f"{name} must be from {least} to {most:,}")
     return number
+
+
+def microseconds(name: str, seconds: Any) -> int:
+    if isinstance(seconds, bool) or not isinstance(seconds, Real):
+        raise TypeError(f"{name} must be a number of seconds, not {type(seconds).__name__}")
+    if not abs(seconds) <= MAX_SECONDS:  # type: ignore[operator]
+        raise ValueError(f"{name} must be a number of seconds up to {MAX_SECONDS:,}")
+    return round(float(seconds) * 10**6)
+
+
+def _switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise TypeError(f"{name} must be true or false, not {type(value).__name__}")
+    return value
+
+
+def _duration(name: str, value: Any) -> float:
+    if (micros := microseconds(name, value)) < 1:
+        raise ValueError(f"{name} must be a microsecond or more")
+    return micros / 10**6 if micros % 10**6 else micros // 10**6
+
+
+def _clock(name: str, value: Any) -> str:
+    if not isinstance(value, str) or value not in CLOCKS:
+        raise ValueError(f"{name} must be {' or '.join(map(repr, CLOCKS))}")
+    return str(value)
+
+
+# Each option's default and check. State format 1 has the first four.
+OPTIONS: dict[str, tuple[Any, Callable[[str, Any], Any]]] = {
+    "emit_changes": (True, _switch),
+    "lower_on_delete": (False, _switch),
+    "budget": (0, partial(whole_number, least=0)),
+    "max_colors": (None, partial(whole_number, least=1)),
+    "capacity": (None, partial(whole_number, least=1)),
+    "distance": (1, partial(whole_number, least=1, most=2)),
+    "ttl": (None, _duration),
+    "drop_isolated": (None, _switch),  # by default, as there is a `ttl`
+    "clock": ("wall", _clock),
+}
+FORMAT_1_OPTIONS = frozenset(list(OPTIONS)[:4])
 
 
 def checked_options(
@@ -28,15 +70,13 @@ def checked_options(
     chosen = {}
     for name, value in sorted(options.items()):
         if name not in accepted:
-            problem = f"{algorithm} has no option" if name in DEFAULTS else "unknown option"
+            problem = f"{algorithm} has no option" if name in OPTIONS else "unknown option"
             raise ValueError(f"{problem} {name!r}: choose from {', '.join(accepted)}")
-        if name not in _LEAST:
-            if not isinstance(value, bool):
-                raise TypeError(f"{name} must be true or false, not {type(value).__name__}")
-        elif value is not DEFAULTS[name]:
-            value = whole_number(name, value, _LEAST[name])
-        if name == "distance" and value > 2:
-            raise ValueError("distance must be 1 or 2")
-        if value != DEFAULTS[name]:
+        default, check = OPTIONS[name]
+        if value is not default and (value := check(name, value)) != default:
             chosen[name] = value
+    if "clock" in chosen and "ttl" not in chosen:
+        raise ValueError("clock needs ttl, the seconds that an edge lasts")
+    if chosen.get("drop_isolated") == ("ttl" in chosen):
+        del chosen["drop_isolated"]
     return chosen

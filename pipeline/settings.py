@@ -14,8 +14,12 @@ from msgspec import Meta
 from pipeline.errors import SettingsError
 
 _ENV_PREFIX = "DYNCOLOR_"
-_SECRETS = ("ssl_password", "sasl_password", "http_token")
+_SECRETS = ("ssl_password", "sasl_password", "schema_registry_password", "http_token")
 TOPIC_ROLES = ("edges", "changes", "rejects", "state", "routed")
+TIME_UNITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}  # as in `time = "ts:ms"`, with their digits
+_MEMBERSHIP = ("vertex", "group", "groups")
+_ROW_FIELDS = ["graph", "u", "v", "weight", *_MEMBERSHIP, "time"]
+_EVENT_FIELDS = [*_ROW_FIELDS, "op", "updates", "color", "colors", "size", "budget", "options"]
 
 Positive = Annotated[int, Meta(ge=1, lt=2**31)]
 Seconds = Annotated[float, Meta(gt=0, le=3600)]
@@ -34,8 +38,20 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     rejects_topic: KafkaName = ""
     state_topic: KafkaName = ""
     routed_topic: KafkaName = ""
+    colors_topic: KafkaName = ""
     partitions: Positive = 4
     replication_factor: Annotated[int, Meta(ge=0)] = 0
+
+    # Other people's topics
+    input_format: Literal["events", "rows", "debezium"] = "events"
+    input_fields: dict[str, str] = {}
+    input_graph: str = ""
+    input_start: Literal["", "oldest", "newest"] = ""
+    schema_registry_url: str = ""
+    schema_registry_username: str = ""
+    schema_registry_password: str = ""
+    schema_registry_password_file: str = ""
+    schema_registry_cafile: str = ""
 
     # Security
     security_protocol: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
@@ -105,8 +121,13 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     def __post_init__(self) -> None:
         if fault := _broker_fault(self.broker):
             raise SettingsError(f"broker {fault}")
-        if len({self.topic(role) for role in TOPIC_ROLES}) < len(TOPIC_ROLES):
+        if len({self.topic(role) for role in self.roles}) < len(self.roles):
             raise SettingsError("two topics have the same name: give each *_topic its own")
+        if fault := _fields_fault(self.input_format, self.input_fields):
+            raise SettingsError(f"input_fields {fault}")
+        if not re.fullmatch(r"(https?://[^/@\s]+(/\S*)?)?", self.schema_registry_url):
+            fix = "a user goes in schema_registry_username"
+            raise SettingsError(f"schema_registry_url must be like https://host:8081; {fix}")
 
     def __repr__(self) -> str:
         shown = (
@@ -120,6 +141,16 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
         return _addresses(self.broker)
 
     @property
+    def roles(self) -> tuple[str, ...]:
+        """Those of the topics that are in use."""
+        return (*TOPIC_ROLES, "colors") if self.colors_topic else TOPIC_ROLES
+
+    @property
+    def maps_input(self) -> bool:
+        """Whether the edges topic is someone else's, to be read and no more."""
+        return bool(self.input_format != "events" or self.input_fields or self.input_graph)
+
+    @property
     def skipped(self) -> set[tuple[int, int]]:
         """The partition and offset of each record of the edges topic that is to be skipped."""
         return {(int(a), int(b)) for a, b in re.findall(r"(\d+):(\d+)", self.skip)}
@@ -130,7 +161,7 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
         return f"{self.prefix}.workers"
 
     def topic(self, role: str) -> str:
-        """The name of the edges, changes, rejects, state or routed topic."""
+        """The name of the edges, changes, rejects, state, routed or colors topic."""
         return getattr(self, f"{role}_topic") or f"{self.prefix}.{role}"
 
     def secret(self, name: str) -> str:
@@ -184,6 +215,21 @@ def _fault(name: str, values: Mapping[str, Any]) -> str | None:
     return None
 
 
+def _fields_fault(input_format: str, fields: Mapping[str, str]) -> str | None:
+    known = _EVENT_FIELDS if input_format == "events" else _ROW_FIELDS
+    for field, path in fields.items():
+        if field not in known:
+            return f"has no field {field!r}: choose from {', '.join(known)}"
+        path, _, unit = path.partition(":") if field == "time" else (path, "", "")
+        if not all(path.split(".")) or (unit and unit not in TIME_UNITS):
+            return f"has the bad path {fields[field]!r}: write it like cell, to.id or ts:ms"
+    if input_format != "events" and {"u", "v"} & {*fields} and {*_MEMBERSHIP} & {*fields}:
+        return "names an edge and a membership: keep u and v, or vertex and group"
+    if input_format == "debezium" and "groups" in fields:
+        return "cannot follow a table's lists of groups: name one group a row"
+    return None
+
+
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(path.read_text(encoding="utf-8-sig"))
@@ -199,11 +245,11 @@ def _read_environment() -> dict[str, Any]:
     # Unknown variables are let be: Kubernetes sets DYNCOLOR_* for a service of that name.
     variables = {name: os.environ.get(_ENV_PREFIX + name.upper()) for name in _TYPES}
     values: dict[str, Any] = {name: text for name, text in variables.items() if text}
-    if "options" in values:
+    for name, example in {"options": '{"budget": 64}', "input_fields": '{"u": "from"}'}.items():
         try:
-            values["options"] = msgspec.json.decode(values["options"])
+            values |= {name: msgspec.json.decode(values[name])} if name in values else {}
         except msgspec.DecodeError:
-            message = f'{_ENV_PREFIX}OPTIONS must be a JSON object, such as {{"budget": 64}}'
+            message = f"{_ENV_PREFIX}{name.upper()} must be a JSON object, such as {example}"
             raise SettingsError(message) from None
     return values
 

@@ -13,6 +13,7 @@ from coloring.recorder import Recorder
 from coloring.structures.adjacency import Adjacency
 
 COMMON_OPTIONS: tuple[str, ...] = ("emit_changes",)
+TIME_OPTIONS = ("ttl", "drop_isolated", "clock")  # for those that delete
 NEEDS_GENERAL = "needs the algorithm general or sparse"
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cython
 
+from coloring.algorithms.base import COMMON_OPTIONS, TIME_OPTIONS
 from coloring.algorithms.two_coloring import TwoColoring
 from coloring.native.ints import Ints
 from coloring.recorder import Recorder
@@ -21,6 +22,8 @@ class Bipartite(TwoColoring):
     listed starts a new era, which voids all answers at once. So queries are O(1) while changes are
     listed, and while a snapshot is replayed.
     """
+
+    OPTIONS = (*COMMON_OPTIONS, *TIME_OPTIONS)
 
     def __init__(self, recorder: Recorder) -> None:
         TwoColoring.__init__(self, recorder)

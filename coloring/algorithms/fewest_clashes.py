@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cython
 
-from coloring.algorithms.base import COMMON_OPTIONS
+from coloring.algorithms.base import COMMON_OPTIONS, TIME_OPTIONS
 from coloring.algorithms.clash_search import ClashSearch
 from coloring.algorithms.constrained import Constrained
 from coloring.errors import Refusal
@@ -26,7 +26,7 @@ class FewestClashes(Constrained):
     It has pins and lists, and no other constraint. A move takes O(the degrees of eight vertices).
     """
 
-    OPTIONS = (*COMMON_OPTIONS, "budget", "max_colors")
+    OPTIONS = (*COMMON_OPTIONS, "budget", "max_colors", *TIME_OPTIONS)
 
     def __init__(self, recorder: Recorder) -> None:
         Constrained.__init__(self, recorder)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cython
 
-from coloring.algorithms.base import COMMON_OPTIONS, Algorithm
+from coloring.algorithms.base import COMMON_OPTIONS, TIME_OPTIONS, Algorithm
 from coloring.algorithms.compaction import Compaction
 from coloring.algorithms.search import Search
 from coloring.errors import Refusal
@@ -31,6 +31,7 @@ class SmallestFree(Algorithm):
     """
 
     OPTIONS = (*COMMON_OPTIONS, "lower_on_delete", "budget", "max_colors", "capacity", "distance")
+    OPTIONS += TIME_OPTIONS
 
     def __init__(self, recorder: Recorder) -> None:
         Algorithm.__init__(self, recorder)

@@ -33,17 +33,21 @@ Format 2 adds these. The four after CONSTRAIN imply it.
 15    ALLOW       v n c1 .. cn  Give v this rising list of colors, or none if n is 0.
 16    SIZE        v size        Give v this size.
 17    WEIGHT      u v weight    Give an edge this weight. Such a graph's LINK may join equal colors.
-18    CONFIGURE   l b m c d     Set `lower_on_delete`, `budget`, `max_colors`, `capacity` and
-                                `distance`, with 0 for a default.
+18    CONFIGURE                 Set all options, to the JSON that is the next id of `vertices`.
+19    TIME        high low      The time is now high * 2**31 + low microseconds. Under a `ttl`,
+                                LINK, NEIGHBORS, JOIN and the next two say "seen now".
+20    SEE         u v           The edge is seen again.
+21    RENEW       n v1 .. vn    Their memberships in the next id of `vertices` are seen again.
 ====  ==========  ============  ==================================================================
 
 A snapshot has ADD or SKIP for each number in turn, then each vertex's PIN and its NEIGHBORS of
-lower number in rising order, then any constraints, then MAX_DEGREE.
-Equal states give equal snapshots.
+lower number in rising order, then any constraints, then all that has a time from the oldest on,
+then MAX_DEGREE. Equal states give equal snapshots.
 """
 
 from __future__ import annotations
 
+import json
 from typing import Any
 
 import cython
@@ -72,7 +76,9 @@ ALLOW = 15
 SIZE = 16
 WEIGHT = 17
 CONFIGURE = 18
-CONFIGURED = ("lower_on_delete", "budget", "max_colors", "capacity", "distance")
+TIME = 19
+SEE = 20
+RENEW = 21
 
 Effects = tuple[bytes, list[Any]]
 
@@ -103,9 +109,11 @@ class Journal(Buffer):
 
     def write_options(self, options: dict[str, Any]) -> None:
         self.has_options = True
+        self._add_id(json.dumps(options))
         self.write_word(CONFIGURE)
-        for name in CONFIGURED:
-            self.write_word(options.get(name, 0))
+
+    def write_time(self, time: int) -> None:
+        self.write_pair(TIME, time >> 31, time & 0x7FFFFFFF)
 
     def take_back(self, size: int, ids: int) -> None:
         """Go back to that size, and drop the last ids."""

@@ -6,10 +6,11 @@ from coloring.algorithms.smallest_free cimport SmallestFree
 from coloring.graph_state cimport GraphState
 from coloring.storage.journal cimport (
     ADD, FLIP, LINK, MAX_DEGREE, NEIGHBORS, PIN, REMOVE, SET_COLOR, SKIP, UNLINK, UNPIN, decode,
-    ALLOW, CONFIGURE, CONSTRAIN, JOIN, SIZE, WEIGHT,
+    ALLOW, CONFIGURE, CONSTRAIN, JOIN, RENEW, SEE, SIZE, TIME, WEIGHT,
 )
 from coloring.native.ints cimport Ints
 from coloring.native.machine cimport prefetch
+from coloring.structures.timeline cimport GROUPS
 
 
 @cython.final
@@ -24,6 +25,8 @@ cdef class Replay:
     cdef void _run_constraint(self, int op)
     cdef void _change_group(self, bint joins, object id)
     cdef void _configure(self)
+    @cython.locals(time=cython.longlong)
+    cdef void _run_timed(self, int op)
     cdef object _id(self)
     cdef int _word(self) except -1
     cdef int _vertex(self) except -1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from typing import Any
 
 import cython
@@ -12,7 +13,6 @@ from coloring.graph_state import GraphState
 from coloring.native.ints import Ints
 from coloring.native.machine import breathe
 from coloring.options import checked_options
-from coloring.storage.journal import CONFIGURED
 
 if not cython.compiled:
     from coloring.algorithms.search import MAX_LISTED
@@ -29,14 +29,18 @@ if not cython.compiled:
         NEIGHBORS,
         PIN,
         REMOVE,
+        RENEW,
+        SEE,
         SET_COLOR,
         SIZE,
         SKIP,
+        TIME,
         UNLINK,
         UNPIN,
         WEIGHT,
         decode,
     )
+    from coloring.structures.timeline import GROUPS
 
 
 class Replay:
@@ -81,7 +85,7 @@ class Replay:
             w = self._vertex()
             self._require(algorithm.deletes, "this algorithm only inserts")
             self._require(algorithm.adjacency.has_edge(v, w), "an absent edge is removed")
-            algorithm.unlink(v, w)
+            self.state.unlink(v, w)
         elif op == ADD:
             self._add()
         elif op == SET_COLOR:
@@ -98,15 +102,16 @@ class Replay:
             self.state.max_degree = max(self.state.max_degree, degree)
         elif op == SKIP:
             self.state.vertices.skip_number()
+        elif op == CONFIGURE:
+            self._configure()
+        elif TIME <= op <= RENEW:
+            self._run_timed(op)
         else:
-            self._require(CONSTRAIN <= op <= CONFIGURE, "an op is unknown")
+            self._require(CONSTRAIN <= op <= WEIGHT, "an op is unknown")
             self._require(isinstance(algorithm, SmallestFree), "this algorithm has no constraints")
             self._run_constraint(op)
 
     def _run_constraint(self, op: int) -> None:
-        if op == CONFIGURE:
-            self._configure()
-            return
         constraints = self.state.constrained().constraints
         if op == ALLOW:
             v, allowed = self._vertex(), Ints()
@@ -135,19 +140,38 @@ class Replay:
         for _ in range(count):
             v, group = self._vertex(), self.state.groups.number_for(id)
             self._require(groups.has(group, v) != joins, "a membership begins or ends twice")
-            if joins:
-                groups.add(group, v)
-            else:
+            if not joins:
                 self.state.dismiss(group, v)
+                continue
+            groups.add(group, v)
+            if self.state.timeline is not None:
+                self.state.timeline.see(v, GROUPS + group)
 
     def _configure(self) -> None:
-        given: dict[str, Any] = {}
-        for name in CONFIGURED:
-            if word := self._word():
-                given[name] = True if name == "lower_on_delete" else word
-        given["emit_changes"] = (self.state.options or {}).get("emit_changes", True)
+        text = self._id()
+        given = json.loads(text) if isinstance(text, str) else None
+        self._require(isinstance(given, dict), "options are no object")
+        self._require(("ttl" in given) == (self.state.timeline is not None), "a ttl comes or goes")
         accepted = type(self.state.algorithm).OPTIONS
         self.state.set_options(checked_options(self.state.name, accepted, given))
+
+    def _run_timed(self, op: int) -> None:
+        timeline = self.state.timeline
+        self._require(timeline is not None, "this graph has no ttl")
+        if op == TIME:
+            time = self._word()
+            time = time << 31 | self._word()
+            self._require(time >= timeline.now, "the time goes back")
+            timeline.now = time
+        elif op == SEE:
+            v = self._vertex()
+            self._require(not timeline.see(v, self._vertex()), "an absent edge is seen")
+        else:
+            id = self._id()
+            self._require(id in getattr(self.state.groups, "numbers", ()), "a group is unknown")
+            for _ in range(self._word()):
+                is_new = timeline.see(self._vertex(), GROUPS + self.state.groups.numbers[id])
+                self._require(not is_new, "an absent membership is seen")
 
     def _id(self) -> object:
         self._require(self.added < len(self.vertices), "an id is missing")
@@ -199,7 +223,7 @@ class Replay:
         self._require(differ, "an edge's ends share a color")
         self._require(not algorithm.adjacency.has_edge(u, v), "an edge is added twice")
         algorithm.link(u, v)
-        self.state.note_degrees(u, v)
+        self.state.note_linked(u, v)
 
     def _require(self, condition: bool, problem: str) -> None:
         if not condition:

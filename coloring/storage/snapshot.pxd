@@ -1,9 +1,10 @@
 from coloring.algorithms.fewest_clashes cimport FewestClashes
 from coloring.graph_state cimport GraphState
-from coloring.native.ints cimport Ints
+from coloring.native.ints cimport Ints, ints_of
 from coloring.native.machine cimport prefetch_item
 from coloring.storage.journal cimport (
-    ALLOW, CONSTRAIN, JOIN, MAX_DEGREE, NEIGHBORS, PIN, SIZE, SKIP, WEIGHT, Journal,
+    ALLOW, CONSTRAIN, JOIN, MAX_DEGREE, NEIGHBORS, PIN, RENEW, SEE, SIZE, SKIP, WEIGHT, Journal,
 )
+from coloring.structures.timeline cimport GROUPS
 
 cdef void _list_lower_neighbors(GraphState state, int v, Ints out)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import cython
@@ -13,6 +14,7 @@ from coloring.native.ints import Ints
 from coloring.storage.journal import Journal
 
 if not cython.compiled:
+    from coloring.native.ints import ints_of
     from coloring.native.machine import prefetch_item
     from coloring.storage.journal import (
         ALLOW,
@@ -21,10 +23,13 @@ if not cython.compiled:
         MAX_DEGREE,
         NEIGHBORS,
         PIN,
+        RENEW,
+        SEE,
         SIZE,
         SKIP,
         WEIGHT,
     )
+    from coloring.structures.timeline import GROUPS
 
 
 @cython.locals(state=GraphState, chunk_ops=cython.Py_ssize_t)
@@ -63,11 +68,10 @@ def snapshot(state: GraphState, chunk_ops: int) -> Iterator[Any]:
             piece.write_words(neighbors, done, done + count)
             done += count
             room -= count
-    if state.algorithm.constraints is not None:
-        for ops in _write_constraints(state, piece, chunk_ops):
-            if (room := room - ops) <= 0:
-                yield piece.take()
-                room = chunk_ops
+    for ops in chain(_write_constraints(state, piece, chunk_ops), _write_times(state, piece)):
+        if (room := room - ops) <= 0:
+            yield piece.take()
+            room = chunk_ops
     piece.write(MAX_DEGREE, state.max_degree)
     yield piece.take()
 
@@ -76,6 +80,8 @@ def snapshot(state: GraphState, chunk_ops: int) -> Iterator[Any]:
 def _write_constraints(state: GraphState, piece: Journal, most: int) -> Iterator[int]:
     """Pauses after each op, and yields how many it counts as."""
     constraints = state.algorithm.constraints
+    if constraints is None:
+        return
     piece.write_word(CONSTRAIN)
     for v in sorted(constraints.lists):
         piece.write_list(ALLOW, v, constraints.lists[v])
@@ -94,6 +100,26 @@ def _write_constraints(state: GraphState, piece: Journal, most: int) -> Iterator
             piece.write_pair(WEIGHT, edge >> 31, edge & 0x7FFFFFFF)
             piece.write_word(weight)
             yield 1
+
+
+@cython.locals(state=GraphState, piece=Journal, entry=cython.int, time=cython.longlong)
+def _write_times(state: GraphState, piece: Journal) -> Iterator[int]:
+    timeline, time = state.timeline, 0
+    if timeline is None:
+        return
+    entry = timeline.after(0)
+    while entry:
+        if timeline.time(entry) != time:
+            time = timeline.time(entry)
+            piece.write_time(time)
+        v, other = timeline.end(entry, 0), timeline.end(entry, 1)
+        if other < GROUPS:
+            piece.write_pair(SEE, v, other)
+        else:
+            piece.write_members(RENEW, state.groups.id_of(other - GROUPS), ints_of([v]), 0, 1)
+        entry = timeline.after(entry)
+        yield 2
+    piece.write_time(timeline.now)
 
 
 def _list_lower_neighbors(state: GraphState, v: int, out: Ints) -> None:

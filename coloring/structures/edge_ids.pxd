@@ -1,7 +1,7 @@
 cimport cython
 
 from coloring.native.ints cimport Ints
-from coloring.native.machine cimport scatter
+from coloring.native.machine cimport prefetch, scatter
 
 
 @cython.final
@@ -14,6 +14,7 @@ cdef class EdgeIds:
     cpdef int end(self, int edge, int which) noexcept
     cpdef int add(self, int u, int v) except -1
     cpdef void remove(self, int edge) noexcept
+    cdef void prefetch(self, int u, int v) noexcept
     cdef int _bucket(self, int u, int v) noexcept
     cdef void _chain(self, int edge) noexcept
     cdef void _grow(self)

@@ -7,7 +7,7 @@ import cython
 from coloring.native.ints import Ints
 
 if not cython.compiled:
-    from coloring.native.machine import scatter
+    from coloring.native.machine import prefetch, scatter
 
 # A record is three ints: the lower end, the higher end, and the next in its bucket or free list.
 NEXT = cython.declare(cython.const[cython.Py_ssize_t], 2)
@@ -74,6 +74,9 @@ class EdgeIds:
         records[RECORD * edge + NEXT] = self.free
         self.free = edge
         self.count -= 1
+
+    def prefetch(self, u: int, v: int) -> None:
+        prefetch(self.buckets.data, self._bucket(min(u, v), max(u, v)))
 
     def _bucket(self, u: int, v: int) -> int:
         return scatter(scatter(u, 31) ^ v, self.bits)

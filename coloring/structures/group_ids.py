@@ -21,6 +21,9 @@ class GroupIds:
             self._ids[number] = next(self._serials), id
         return number
 
+    def id_of(self, number: int) -> Any:
+        return self._ids[number][1]
+
     def ids_of(self, numbers: Iterable[int]) -> list[Any]:
         """Oldest first. Odd numbers are left out."""
         return [id for _, id in sorted(self._ids[one] for one in numbers if one % 2 == 0)]

@@ -21,6 +21,9 @@ Options, for --option. The first five are for general and sparse:
   lower_on_delete=true  A delete may move one end down to a free color.
   capacity=N            The sizes of one color's vertices add up to N at most.
   distance=2            Two neighbors of one vertex differ too.
+  ttl=SECONDS           An edge lasts so long from when it was last seen.
+  clock=event           That goes by the records' time field, not Kafka's.
+  drop_isolated=true    A vertex goes with its last edge, as it does under ttl.
   emit_changes=false    Keep the colors, and announce no changes.
 
 \b

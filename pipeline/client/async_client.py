@@ -82,6 +82,7 @@ class AsyncClient:
     set_size = _as_coroutine(Client.set_size)
     configure = _as_coroutine(Client.configure)
     renumber = _as_coroutine(Client.renumber)
+    advance = _as_coroutine(Client.advance)
     send = _as_coroutine(Client.send)
     flush = _as_coroutine(Client.flush)
 

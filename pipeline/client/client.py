@@ -83,12 +83,17 @@ class Client:
         """Remove a graph. Its id may be used again."""
         self._operate(graph, "drop")
 
-    def insert(self, graph: Id, u: Id, v: Id, weight: int | None = None) -> None:
-        """Add an edge, and any end of it that is new. Only `fewest-clashes` heeds a weight."""
-        if weight is None:
+    def insert(
+        self, graph: Id, u: Id, v: Id, weight: int | None = None, *, time: float | None = None
+    ) -> None:
+        """Add an edge, and any end of it that is new.
+
+        Only `fewest-clashes` heeds a weight, and only a graph whose `clock` is "event" a time.
+        """
+        if weight is None and time is None:
             self._operate(graph, "insert", u=u, v=v)
         else:
-            self._operate(graph, "insert", u=u, v=v, weight=weight)
+            self._operate(graph, "insert", u=u, v=v, **_given(weight, time))
 
     def delete(self, graph: Id, u: Id, v: Id) -> None:
         """Remove an edge. Its ends stay."""
@@ -114,9 +119,10 @@ class Client:
         """Spend up to `budget` steps on using fewer colors."""
         self._operate(graph, "compact", **({} if budget is None else {"budget": budget}))
 
-    def join(self, graph: Id, vertex: Id, *groups: Id) -> None:
+    def join(self, graph: Id, vertex: Id, *groups: Id, time: float | None = None) -> None:
         """Make a vertex a member of groups. A group's members all differ in color."""
-        self._operate(graph, "join", vertex=vertex, groups=list(map(graph_id, groups)))
+        ids = list(map(graph_id, groups))
+        self._operate(graph, "join", vertex=vertex, groups=ids, **_given(None, time))
 
     def leave(self, graph: Id, vertex: Id, *groups: Id) -> None:
         """End memberships. The vertex stays."""
@@ -141,6 +147,10 @@ class Client:
     def renumber(self, graph: Id) -> None:
         """Close the gaps between the colors in use."""
         self._operate(graph, "renumber")
+
+    def advance(self, graph: Id, time: float) -> None:
+        """Move the time of a graph whose `clock` is "event", in seconds."""
+        self._operate(graph, "advance", time=float(time))
 
     def publish(self, graph: Id, updates: Iterable[Update], *, batch_size: int = 10_000) -> int:
         """Send updates such as `("insert", u, v)`, many to a record, and return their number.
@@ -299,3 +309,8 @@ class Client:
     def _check_open(self) -> None:
         if self._closed:
             raise ValueError("the client is closed")
+
+
+def _given(weight: int | None, time: float | None) -> dict[str, Any]:
+    fields = {"weight": weight, "time": None if time is None else float(time)}
+    return {name: value for name, value in fields.items() if value is not None}

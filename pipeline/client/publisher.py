@@ -10,7 +10,7 @@ from kafka.errors import KafkaError
 
 from pipeline.client.cluster import Offsets, explain, kafka_errors, partition_counts
 from pipeline.client.lifetime import Lifetime, tell_of_forks
-from pipeline.errors import DeliveryError
+from pipeline.errors import DeliveryError, SettingsError
 from pipeline.kafka.bootstrap import RebootstrappingClient
 from pipeline.kafka.connection import kafka_python_options
 from pipeline.kafka.producer import abort, disown
@@ -113,6 +113,10 @@ class Publisher:
 
     def _connect(self) -> None:
         settings = self._settings
+        if settings.maps_input:
+            raise SettingsError(
+                f"{self._topic} is mapped input, which is only read: write to its source"
+            )
         if not self._partitions:
             # Fixed for good, because a graph that changed partitions could overtake itself.
             # Where only the edges topic has grown, the routed topic still counts the homes.

@@ -3,27 +3,30 @@ from libc.stdint cimport int64_t
 
 from coloring.editor cimport Editor, look_ahead
 from coloring.native.machine cimport Done
+from pipeline.engine.clocks cimport Clocks
 from pipeline.engine.counters cimport APPLIED, IGNORED, REJECTED, Counters
 from pipeline.engine.graph_store cimport GraphStore, StoredGraph
 from pipeline.engine.output cimport Output
 from pipeline.engine.page cimport Page, QueuedEvent
+from pipeline.engine.table cimport Table, link_of
 from pipeline.kafka.fetch cimport Fetch
 from pipeline.kafka.partitioner cimport home_of_text
-from pipeline.records.ops cimport CREATE, DELETE, DROP
+from pipeline.records.ops cimport CREATE, DELETE, DROP, NO_ROW, SET_ROW, TRUNCATE
 from pipeline.records.rows cimport Event, Row
 
 
 @cython.final
 cdef class Engine:
     cdef readonly GraphStore graphs
-    cdef object _settings
+    cdef readonly Clocks clocks
+    cdef Table _table
+    cdef object _settings, _layout, _schemas
     cdef Output _output
     cdef public bint is_tight
     cdef public long long room
     cdef long long _max_work
     cdef Page _in_hand
     cdef dict _pages
-    cdef bytes _blank_key
     cdef int _home, _homes
     cdef Py_ssize_t _max_forward_bytes
 
@@ -32,12 +35,18 @@ cdef class Engine:
     cdef bint _has_room(self, Page page, Event event) except -1
     cdef int _home_of(self, Event event) noexcept
     cdef Page _page(self, object source)
-    @cython.locals(stored=StoredGraph)
-    cdef inline bint _answer(self, Page page, QueuedEvent event) except -1
+    cdef Output _new_output(self)
+    @cython.locals(stored=StoredGraph, work=int64_t)
+    cdef inline int _answer(self, Page page, QueuedEvent event) except -2
+    @cython.locals(link=bytes)
+    cdef int _follow(self, Page page, QueuedEvent event) except -2
+    cdef void _unlink(self, Event cause, bytes link)
+    cdef void _answer_link(self, Page page, QueuedEvent event)
     cdef void _answer_rare(self, Page page, Event event, StoredGraph stored, int op)
     cdef bint _forward(self, Event event) except -1
     @cython.locals(refused=list, is_used=bint, work=cython.longlong, breath=cython.longlong)
-    cdef inline int64_t _update(self, Page page, Event event, StoredGraph stored) except -1
+    cdef inline int64_t _update(self, Page page, Event event, StoredGraph stored) except -2
+    cdef inline Done _announce(self, Event event, StoredGraph stored) except -1
     cdef tuple _past_allowance(self, Py_ssize_t entry)
     cdef void _create(self, str graph_id, StoredGraph stored, object algorithm, object options)
     cdef void _drop(self, Event event, StoredGraph stored)

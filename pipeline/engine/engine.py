@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from time import monotonic
 from typing import Any
 
@@ -13,29 +13,40 @@ from cython import cast
 from coloring import ColoringError, Graph
 from coloring.editor import UNKNOWN, Editor
 from coloring.native.machine import breathe
+from pipeline.engine.clocks import Clocks
 from pipeline.engine.counters import Counters
 from pipeline.engine.graph_store import GraphStore, StoredGraph
 from pipeline.engine.output import Output
 from pipeline.engine.page import Page, QueuedEvent
+from pipeline.engine.table import Table
 from pipeline.errors import SettingsError
 from pipeline.kafka.fetch import Fetch
+from pipeline.kafka.layout import Layout
 from pipeline.records.ops import GROWTH
 from pipeline.records.rows import Event, Row
+from pipeline.records.schemas import Schemas
 from pipeline.records.slow_reader import wrong_type
 from pipeline.settings import Settings
 
 if not cython.compiled:
     from coloring.editor import look_ahead
     from pipeline.engine.counters import APPLIED, IGNORED, REJECTED
+    from pipeline.engine.table import link_of
     from pipeline.kafka.partitioner import home_of_text
-    from pipeline.records.ops import CREATE, DELETE, DROP
+    from pipeline.records.ops import CREATE, DELETE, DROP, NO_ROW, SET_ROW, TRUNCATE
 
 _ENOUGH_OUTPUT = 16 * 2**20
-_QUICK = cython.declare(cython.const[cython.longlong], 2**16)  # steps of work
+# In steps of work. The second is what may expire between two change records.
+_LITTLE_WORK = cython.declare(cython.const[cython.longlong], 2**16)
+_EXPIRY_WORK = cython.declare(cython.const[cython.longlong], 2**24)
+# The paces of an answer. After the last, the record has done a part, and keeps its turn.
+_QUICK = cython.declare(cython.const[cython.int], 1)
+_SLOW = cython.declare(cython.const[cython.int], 0)
+_AGAIN = cython.declare(cython.const[cython.int], -1)
 
 
 class Engine:
-    """Answers the records of one home. `clock` only feeds the metrics."""
+    """Answers the records of one home. `clock` only feeds the metrics; `clocks` has the time."""
 
     def __init__(
         self,
@@ -43,23 +54,34 @@ class Engine:
         *,
         home: int = 0,
         homes: int = 1,
-        max_forward_bytes: int | None = None,
-        blank_key: bytes | None = None,
+        layout: Layout | None = None,
+        schemas: Schemas | None = None,
         clock: Callable[[], float] | None = None,
     ) -> None:
-        self.graphs = GraphStore(settings, homes, clock)
-        self._settings, self._home, self._homes = settings, home, homes
-        self._max_forward_bytes = max_forward_bytes or settings.max_event_bytes
-        self._output, self._blank_key = Output(settings.max_record_bytes, blank_key), blank_key
+        self.graphs, self.clocks = GraphStore(settings, homes, clock), Clocks()
+        self._settings, self._home, self._homes, self._schemas = settings, home, homes, schemas
+        self._layout = layout or Layout({"edges": 1}, settings.max_event_bytes, None)
+        self._max_forward_bytes = self._layout.max_forward_bytes
+        self._output = self._new_output()
+        self._table: Any = Table(self.graphs) if settings.input_format == "debezium" else None
         self.is_tight, self.room = False, 0  # if so, for that many more vertices and edges
         self._max_work = settings.max_record_work
         self._in_hand: Any = None
         self._pages: dict[object, Page] = {}  # by input partition
 
+    def adopt(self, graphs: dict[str, tuple[Graph, int]], notes: dict[bytes, Any]) -> None:
+        """Go on from a restored state. Each graph has its last `seq`."""
+        self.graphs.adopt_notes(notes)
+        for graph_id, (graph, seq) in graphs.items():
+            stored = self.graphs.adopt(graph_id, graph, seq)
+            if stored.editor.timeline is not None:
+                self.clocks.set_alarm(stored)
+
     def run(self, fetch: Fetch, forwarded: bool, until: float) -> bool:
         """Answer records, and move `fetch.position`, until it ends or `monotonic()` is `until`.
 
-        False if memory `is_tight`, and the next record would add more than there is `room` for.
+        False if the next record must wait: for the `needed_schema`, or because memory `is_tight`
+        and it would add more than there is `room` for.
         """
         page = self._in_hand = self._page((fetch.topic, fetch.partition))
         while page.turn < len(page.events) or page.fill(fetch, forwarded):
@@ -67,14 +89,49 @@ class Engine:
             if self.is_tight and not self._has_room(page, event):
                 return False
             page.turn += 1
-            is_quick = self._answer(page, event)
-            fetch.position = event.next_offset
-            if is_quick and page.turn < len(page.events):
+            pace = self._answer(page, event) if self._table is None else self._follow(page, event)
+            if pace == _AGAIN:
+                page.turn -= 1
+            else:
+                fetch.position = event.next_offset
+            if pace == _QUICK and page.turn < len(page.events):
                 continue
             if fetch.position < fetch.end and (monotonic() > until or self.is_full()):
                 return True
-        fetch.position = fetch.end
-        return True
+        if page.unread is None:
+            fetch.position = fetch.end
+        return page.unread is None
+
+    def needed_schema(self) -> int | None:
+        """The id of the one that the last `run` stopped for, if any."""
+        page = self._in_hand
+        return None if page.unread is None or page.events else page.reader.needed_schema
+
+    def expire(self) -> None:
+        """Bring the graphs that no record has come for to the worker's time."""
+        event = QueuedEvent()
+        event.fill(None, None, -1, -1)
+        self._in_hand = None
+        while self.clocks.until_alarm() <= 0 and not self.is_full():
+            stored = cast(StoredGraph, self.graphs.get(self.clocks.take_alarm()))
+            if stored is not None and 0 <= stored.alarm <= self.clocks.now:
+                stored.alarm = -1
+                stored.editor.expire(self.clocks.now, min(self._max_work, _EXPIRY_WORK))
+                self._announce(event, stored)
+            breathe()
+
+    def list_colors(self) -> Iterator[None]:
+        """Put every vertex on the colors topic. It pauses whenever the output is to be taken."""
+        for stored in self.graphs:
+            yield from self._list_colors(stored, True)
+
+    def _list_colors(self, stored: Any, is_kept: bool) -> Iterator[None]:
+        if self._output.color_partitions and stored.graph.options.get("emit_changes", True):
+            for count, (vertex, color) in enumerate(stored.editor.view(True, False).colors()):
+                self._output.list_color(stored.id, vertex, color if is_kept else None)
+                if count % 256 == 0:
+                    breathe()
+                    yield from [None] * self.is_full()
 
     def in_hand(self) -> tuple[int, int, str | None] | None:
         """The partition, offset and graph of the record that `run` began last, if it is read."""
@@ -88,7 +145,8 @@ class Engine:
         page, event = self._page(None), QueuedEvent()
         event.fill(key, value, partition, offset)
         page.fill_with(event)
-        self._answer(page, event)
+        while (self._answer(page, event) if self._table is None else self._follow(page, event)) < 0:
+            pass
 
     def has_answers(self) -> bool:
         """Whether the output has anything for a topic other than the state."""
@@ -100,18 +158,22 @@ class Engine:
 
     def take(self) -> Output:
         """Close the output, with the journal pieces that go with it, and start a new one."""
-        output = self._output
-        self._output = Output(self._settings.max_record_bytes, self._blank_key)
-        self.graphs.journal(output)
+        output, self._output = self._output, self._new_output()
+        for stored in self.graphs.journal(output):
+            self.clocks.set_alarm(stored)
         return output
+
+    def _new_output(self) -> Output:
+        colors = self._layout.partitions.get("colors", 0)
+        return Output(self._settings.max_record_bytes, self._layout.blank_key, colors)
 
     def _page(self, source: object) -> Page:
         if source not in self._pages:
-            self._pages[source] = Page(self._settings, self.graphs)
+            self._pages[source] = Page(self._settings, self.graphs, self._schemas)
         return self._pages[source]
 
     def _has_room(self, page: Page, event: Event) -> bool:
-        if event.refusal is not None or self._home_of(event) != self._home:
+        if event.refusal is not None or not event.is_routable or self._home_of(event) != self._home:
             return True
         growth = sum([GROWTH.get(row.op, 0) for row in page.rows[event.start : event.stop]])
         if growth > max(self.room, 0):
@@ -122,23 +184,26 @@ class Engine:
     def _home_of(self, event: Event) -> int:
         return home_of_text(event.graph.text, event.graph.start, event.graph.stop, self._homes)
 
-    def _answer(self, page: Page, event: QueuedEvent) -> bool:
-        """Returns whether that was surely quick."""
+    def _answer(self, page: Page, event: QueuedEvent) -> int:
+        """Returns its pace."""
         stored = event.stored
         if event.is_routable and (stored is None or stored.is_dropped):
             stored = self.graphs.find(event.graph)
             if stored is None and self._forward(event):
-                return True
-        self._output.count_time(event.timestamp)
+                return _QUICK
         is_single = not event.is_list and event.refusal is None
         op = cast(Row, page.rows[event.start]).op if is_single else -1
         if stored is not None and event.refusal is None and op < CREATE:
-            return self._update(page, event, stored) < _QUICK and 0 <= op <= DELETE
+            if (work := self._update(page, event, stored)) < 0:
+                return _AGAIN
+            self._output.count_time(event.timestamp)
+            return _QUICK if work < _LITTLE_WORK and 0 <= op <= DELETE else _SLOW
+        self._output.count_time(event.timestamp)
         try:
             self._answer_rare(page, event, stored, op)
         except ColoringError as error:
             self._output.reject(event, event.graph.value(), [(None, error)])
-        return False
+        return _SLOW
 
     def _answer_rare(self, page: Page, event: Event, stored: StoredGraph | None, op: int) -> None:
         """A record that is refused as a whole, or that makes or drops a graph."""
@@ -152,6 +217,43 @@ class Engine:
         else:
             stored = self.graphs.admit(event.graph.value(), default_graph(self._settings))
             self._update(page, event, stored)
+
+    def _follow(self, page: Page, event: QueuedEvent) -> int:
+        """`_answer` for the records of a table."""
+        if event.is_forwarded or event.row_op == NO_ROW:
+            self._answer_link(page, event)
+        elif event.row_op == TRUNCATE and self._layout.partitions["edges"] > 1:
+            message = "a truncate has no order among partitions: delete the rows, or use one"
+            self._output.reject(event, None, [(None, ColoringError("unsupported", message))])
+        elif event.row_op == TRUNCATE:
+            links = self._table.truncate()
+            for link in links:
+                self._unlink(event, link)
+            return _AGAIN if links else _SLOW
+        else:
+            has_link = event.row_op == SET_ROW and event.refusal is None
+            link = link_of(event, cast(Row, page.rows[event.start])) if has_link else None
+            before = self._table.set_row(event.row_key, link)
+            if before is not None and before != link:
+                self._unlink(event, before)
+            if event.row_op == SET_ROW:
+                self._answer_link(page, event)
+            if before is not None and before == link:  # so it is counted once, and seen again
+                self._unlink(event, before)
+        return _SLOW
+
+    def _unlink(self, cause: Event, link: bytes) -> None:
+        page, event = self._page(Table), QueuedEvent()
+        event.stand_for(cause, b"", link)
+        event.is_forwarded = True
+        page.fill_with(event)
+        self._answer_link(page, event)
+
+    def _answer_link(self, page: Page, event: QueuedEvent) -> None:
+        is_here = event.refusal is None and self._home_of(event) == self._home
+        if not is_here or self._table.counts(event, cast(Row, page.rows[event.start])):
+            while self._answer(page, event) == _AGAIN:
+                pass
 
     def _forward(self, event: Event) -> bool:
         """Send the record on to its graph's home, unless that is here."""
@@ -169,15 +271,27 @@ class Engine:
     def _update(self, page: Page, event: Event, stored: StoredGraph) -> int:
         """Perform the record's rows, announce their net changes, and reject the refused ones.
 
-        Returns the steps of work that they took.
+        Returns the steps of work that they took, or -1 if more must expire before them.
         """
         refused: Any = None
-        is_used, start, work, breath = False, stored.editor.recorder.work, 0, 0
+        is_used = False
+        if stored.editor.timeline is not None:
+            try:
+                time = self.clocks.time_of(event, page.rows, stored)
+            except ColoringError as error:
+                self._output.reject(event, stored.id, [(None, error)])
+                return 0
+            has_aged = stored.editor.expire(time, min(self._max_work, _EXPIRY_WORK))
+            is_used = has_aged and (stored.is_logged or stored.is_touched)
+            if stored.editor.timeline.is_due():
+                self._announce(event, stored)
+                return -1
+        start, work, breath = stored.editor.recorder.work, 0, 0
         for index in range(event.start, event.stop):
             if work > self._max_work:
                 refused = [*(refused or ()), self._past_allowance(index - event.start)]
                 break
-            if index & 255 == 255 or work > breath + _QUICK:
+            if index & 255 == 255 or work > breath + _LITTLE_WORK:
                 breath = work
                 breathe()
             look_ahead(page.rows, index, -1, page.is_cold)
@@ -192,14 +306,17 @@ class Engine:
                 refused.append((entry, error.with_traceback(None)))
             work = stored.editor.recorder.work - start
         if is_used:
-            if not stored.is_touched:
-                self.graphs.touch(stored)
-            changes = stored.editor.take_changes()
-            if len(changes):
-                stored.seq = self._output.announce(event, stored.id, stored.seq, changes, b"")
+            self._announce(event, stored)
         if refused is not None:
             self._output.reject(event, stored.id, refused)
         return work
+
+    def _announce(self, event: Event, stored: StoredGraph) -> None:
+        if not stored.is_touched:
+            self.graphs.touch(stored)
+        changes = stored.editor.take_changes()
+        if len(changes):
+            stored.seq = self._output.announce(event, stored.id, stored.seq, changes, b"")
 
     def _past_allowance(self, entry: int) -> tuple[int, ColoringError]:
         message = f"the record has used up max_record_work ({self._max_work}), so no update from "
@@ -228,6 +345,7 @@ class Engine:
 
     def _drop(self, event: Event, stored: StoredGraph | None) -> None:
         if stored is not None:
+            list(self._list_colors(stored, False))
             self.graphs.drop(stored)
             self._output.announce(event, stored.id, stored.seq, (), b"dropped")
             self._output.dropped.append(stored.id)

@@ -17,13 +17,15 @@ cdef class StoredGraph:
     cdef readonly long long seq, serial
     cdef Counters counters
     cdef object views
-    cdef long long weight
-    cdef bint is_logged, is_touched, is_dropped
+    cdef long long weight, alarm
+    cdef bint follows_wall, is_logged, is_touched, is_dropped
 
 
 @cython.final
 cdef class GraphStore:
     cdef readonly long long weight
+    cdef readonly dict notes
+    cdef dict _new_notes
     cdef IdIndex index
     cdef list _graphs, _touched
     cdef object _settings, _clock
@@ -35,11 +37,13 @@ cdef class GraphStore:
     cdef StoredGraph find(self, Span graph_id)
     cdef Done prefetch(self, int64_t key, int depth) except -1
     cdef bint is_crowded(self) noexcept
+    cpdef StoredGraph adopt(self, str graph_id, object graph, long long seq)
+    cpdef void note(self, bytes name, object note)
     cdef StoredGraph admit(self, str graph_id, object graph)
     cdef Done touch(self, StoredGraph stored) except -1
     cdef void drop(self, StoredGraph stored)
     @cython.locals(stored=StoredGraph)
-    cdef void journal(self, Output output)
+    cdef list journal(self, Output output)
     cdef inline StoredGraph _at(self, int number)
     cdef StoredGraph _prepare(self, str graph_id, object graph)
     cdef void _add(self, StoredGraph stored)

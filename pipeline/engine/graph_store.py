@@ -20,7 +20,7 @@ if not cython.compiled:
     from coloring.editor import ChangeLog
     from coloring.native.machine import prefetch_bytes, prefetch_item, prefetch_place
 
-# An empty graph takes about as much room in a snapshot as eight edges.
+# An empty graph or a note takes about as much room in a snapshot as eight edges.
 _GRAPH_WEIGHT = cython.declare(cython.const[cython.int], 8)
 # With more graphs than this, the next one's objects are unlikely to be in the cache.
 _CROWD = cython.declare(cython.const[cython.int], 256)
@@ -38,6 +38,8 @@ class StoredGraph:
         self.is_touched = False  # since the last journal
         self.is_dropped = False
         self.weight = 0  # as of the last journal
+        self.follows_wall = graph.options.get("clock") is None  # if it has a `ttl`
+        self.alarm = -1  # when it is next looked at for edges that have expired
         self.views: Any = None  # that readers hold of it as it is now
 
     def view(self, colors: bool, edges: bool) -> Any:
@@ -57,6 +59,8 @@ class GraphStore:
     def __init__(self, settings: Settings, homes: int, clock: Callable[[], float] | None) -> None:
         self.index = IdIndex(by_text=True)
         self.weight = self._serial = 0
+        self.notes: dict[bytes, Any] = {}  # all else that the home keeps
+        self._new_notes: dict[bytes, Any] = {}
         self._graphs: list[Any] = []  # by number; None where the number is free
         self._touched: list[StoredGraph] = []
         self._settings, self._clock = settings, clock
@@ -97,12 +101,24 @@ class GraphStore:
     def is_crowded(self) -> bool:
         return self.index.count > _CROWD
 
-    def adopt(self, graph_id: str, graph: Graph, seq: int) -> None:
+    def adopt(self, graph_id: str, graph: Graph, seq: int) -> StoredGraph:
         """Go on with a graph that was restored from the log."""
         stored = self._prepare(graph_id, graph)
         stored.seq, stored.is_logged = seq, True
         self._add(stored)
         self._weigh(stored)
+        return stored
+
+    def adopt_notes(self, notes: dict[bytes, Any]) -> None:
+        self.notes = notes
+        self.weight += _GRAPH_WEIGHT * len(notes)
+
+    def note(self, name: bytes, note: object) -> None:
+        """None removes it."""
+        self.weight += _GRAPH_WEIGHT * ((note is not None) - (name in self.notes))
+        self._new_notes[name] = self.notes[name] = note
+        if note is None:
+            del self.notes[name]
 
     def admit(self, graph_id: str, graph: Graph) -> StoredGraph:
         """A new graph. It is stored only at its first `touch`: a refusal creates nothing."""
@@ -126,8 +142,9 @@ class GraphStore:
         self.weight -= stored.weight
         stored.is_dropped = True
 
-    def journal(self, output: Output) -> None:
-        """Add the effects and the counts of all that happened since the last call."""
+    def journal(self, output: Output) -> list[StoredGraph]:
+        """Add the effects and counts since the last call. Returns their graphs that have a `ttl`."""
+        timed = []
         for stored in self._touched:
             if stored.is_dropped:
                 continue
@@ -140,8 +157,13 @@ class GraphStore:
                 output.pieces.append((stored.id, stored.seq, effects[0], effects[1]))
             stored.is_touched, stored.is_logged, stored.views = False, True, None
             self._weigh(stored)
-        self._touched = []
+            if stored.editor.timeline is not None:
+                output.expired += stored.editor.timeline.expired
+                stored.editor.timeline.expired = 0
+                timed.append(stored)
+        self._touched, output.notes, self._new_notes = [], self._new_notes, {}
         output.totals.update({name: counters.drain() for name, counters in self._counters.items()})
+        return timed
 
     def _at(self, number: int) -> StoredGraph | None:
         return None if number < 0 else cast(StoredGraph, self._graphs[number])
@@ -154,6 +176,7 @@ class GraphStore:
         stored.editor.limit_constraints(
             limits.max_group_size, limits.max_memberships, limits.max_list_length
         )
+        stored.editor.limit_expiry(limits.max_record_work)
         if graph.algorithm not in self._counters:
             self._counters[graph.algorithm] = Counters(self._clock)
         stored.counters = self._counters[graph.algorithm]

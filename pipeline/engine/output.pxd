@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t
 
 from coloring.native.machine cimport Done
 from pipeline.kafka.outbox cimport Outbox
+from pipeline.kafka.partitioner cimport home_of_text
 from pipeline.records.change_writer cimport ChangeWriter
 from pipeline.records.rows cimport Event
 
@@ -11,8 +12,9 @@ from pipeline.records.rows cimport Event
 cdef class Output:
     cdef readonly Outbox changes, rejects
     cdef readonly list dropped, pieces
-    cdef readonly dict forwards, reject_reasons, totals
-    cdef readonly int format
+    cdef readonly dict forwards, colors, notes, reject_reasons, totals
+    cdef readonly int format, color_partitions
+    cdef readonly long long expired
     cdef dict _timestamps
     cdef int64_t _run_time, _run
     cdef Py_ssize_t _max_bytes
@@ -22,8 +24,10 @@ cdef class Output:
     cdef int64_t announce(
         self, Event event, str graph_id, int64_t seq, tuple changes, bytes flag
     ) except -1
+    cdef void list_color(self, str graph_id, str vertex, object color)
     cdef void reject(self, Event event, str graph_id, list refused)
     cdef Py_ssize_t size(self) except -1
     cdef Outbox forwards_to(self, int home)
     cdef Done count_time(self, int64_t timestamp) except -1
+    cdef inline Outbox _outbox(self, dict outboxes, int number)
     cdef void _end_run(self)

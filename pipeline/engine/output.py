@@ -15,6 +15,9 @@ from pipeline.records.events import RejectRecord, Source
 from pipeline.records.rows import Event
 from pipeline.records.slow_reader import update_texts
 
+if not cython.compiled:
+    from pipeline.kafka.partitioner import home_of_text
+
 _LEAST_CHANGE_BYTES = cython.declare(cython.const[cython.Py_ssize_t], 36)
 _QUOTED_BYTES = 1024  # of a refused record, and of its message
 _CYCLE_CHARACTERS = 2**22  # in all the rejects of one record
@@ -25,10 +28,16 @@ _encode = msgspec.json.Encoder().encode
 class Output:
     """All that some input records gave. It is committed as a whole."""
 
-    def __init__(self, max_record_bytes: int, blank_key: bytes | None) -> None:
+    def __init__(
+        self, max_record_bytes: int, blank_key: bytes | None, color_partitions: int
+    ) -> None:
         self.changes = Outbox(max_record_bytes)
         self.rejects = Outbox(max_record_bytes)
         self.forwards: dict[int, Outbox] = {}  # by home
+        self.colors: dict[int, Outbox] = {}  # by partition
+        self.color_partitions = color_partitions  # 0 if there is no such topic
+        self.notes: dict[bytes, Any] = {}
+        self.expired = 0  # edges and memberships
         self.dropped: list[str] = []
         self.pieces: list[Any] = []  # each with the first fields of a `state.format.Piece`
         self.format = 1  # of the state, that the pieces need
@@ -49,11 +58,20 @@ class Output:
             value = self._writer.record(graph_id, seq + 1, partition, offset, changes, flag)
             if len(value) <= self._max_bytes or len(changes) <= 1:
                 self.changes.add(graph_id.encode(), value, event)
+                for index in range(len(changes) if self.color_partitions else 0):
+                    self.list_color(graph_id, changes[index][0], changes[index][1])
                 return seq + 1
         breathe()
         half = len(changes) // 2
         seq = self.announce(event, graph_id, seq, changes[:half], b"more")
         return self.announce(event, graph_id, seq, changes[half:], flag)
+
+    def list_color(self, graph_id: str, vertex: str, color: int | None) -> None:
+        """On the colors topic, where Kafka's own partitioner would put it."""
+        key = self._writer.vertex_key(graph_id, vertex)
+        value = None if color is None else self._writer.vertex_value(key, color)
+        partition = home_of_text(key, 0, len(key), self.color_partitions)
+        self._outbox(self.colors, partition).add(key, value)
 
     def reject(self, event: Event, graph_id: str | None, refused: list[tuple[Any, Any]]) -> None:
         """`refused` has each error after its index in `updates`, or after None for the record."""
@@ -73,14 +91,11 @@ class Output:
 
     def size(self) -> int:
         """The bytes of its full batches."""
-        outboxes = [self.changes, self.rejects, *self.forwards.values()]
+        outboxes = [self.changes, self.rejects, *self.forwards.values(), *self.colors.values()]
         return sum([cython.cast(Outbox, one).closed_bytes for one in outboxes])
 
     def forwards_to(self, home: int) -> Outbox:
-        outbox = self.forwards.get(home)
-        if outbox is None:
-            outbox = self.forwards[home] = Outbox(self._max_bytes)
-        return outbox
+        return self._outbox(self.forwards, home)
 
     def count_time(self, timestamp: int) -> None:
         if timestamp != self._run_time:
@@ -92,6 +107,12 @@ class Output:
         """By time in milliseconds, how many records were answered and not forwarded."""
         self._end_run()
         return self._timestamps
+
+    def _outbox(self, outboxes: dict[int, Outbox], number: int) -> Outbox:
+        outbox = outboxes.get(number)
+        if outbox is None:
+            outbox = outboxes[number] = Outbox(self._max_bytes)
+        return outbox
 
     def _end_run(self) -> None:
         if self._run:

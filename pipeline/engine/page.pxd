@@ -21,7 +21,8 @@ cdef class Page:
     cdef Rows _rows
     cdef bint is_cold
     cdef GraphStore _graphs
-    cdef Reader _reader
+    cdef Reader reader
+    cdef QueuedEvent unread
 
     @cython.locals(count=Py_ssize_t, size=Py_ssize_t)
     cdef bint fill(self, Fetch fetch, bint forwarded) except -1

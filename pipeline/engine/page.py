@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 from cython import cast
 
@@ -9,6 +11,7 @@ from pipeline.engine.graph_store import GraphStore, StoredGraph
 from pipeline.kafka.fetch import Fetch
 from pipeline.records.reader import Reader
 from pipeline.records.rows import Event, Row
+from pipeline.records.schemas import Schemas
 from pipeline.settings import Settings
 
 if not cython.compiled:
@@ -26,12 +29,13 @@ class QueuedEvent(Event):
 class Page:
     """Records are read many at a time, so that the look-ahead knows the rows to come."""
 
-    def __init__(self, settings: Settings, graphs: GraphStore) -> None:
-        self._reader, self._graphs = Reader(settings), graphs
+    def __init__(self, settings: Settings, graphs: GraphStore, schemas: Schemas | None) -> None:
+        self.reader, self._graphs = Reader(settings, schemas), graphs
         self._max_bytes = max(settings.max_event_bytes, 2**16)  # a reject quotes what is cut
-        self._rows, self.rows = self._reader.rows, self._reader.rows.items
+        self._rows, self.rows = self.reader.rows, self.reader.rows.items
         self.events: list[QueuedEvent] = []
         self.turn = 0  # the first event that is not answered
+        self.unread: Any = None  # the record after the events, if it waits for a schema
 
     def fill(self, fetch: Fetch, forwarded: bool) -> bool:
         """Replace the records with the fetch's next ones. False if it has none."""
@@ -42,11 +46,17 @@ class Page:
             if count == len(self.events):
                 self.events.append(QueuedEvent())
             event = cast(QueuedEvent, self.events[count])
-            if not fetch.read(event):
+            if self.unread is not None:
+                event, self.unread = self.unread, None
+                self.events[count] = event
+            elif not fetch.read(event):
                 break
+            event.is_forwarded = forwarded
             if forwarded:
                 event.take_source()
-            self._reader.read(event)
+            if not self.reader.read(event):
+                self.unread = event
+                break
             count += 1
             size += event.value_stop - event.value_start
         del self.events[count:]  # they would keep their batches alive
@@ -55,7 +65,7 @@ class Page:
 
     def fill_with(self, event: QueuedEvent) -> None:
         self._rows.clear()
-        self._reader.read(event)
+        self.reader.read(event)
         self.events = [event]
         self._begin()
 

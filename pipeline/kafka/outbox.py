@@ -38,13 +38,17 @@ class Outbox(Buffer):
         self.closed_bytes = 0  # in those
         self._count = self._total = 0  # records in the open batch, and in all
 
-    def add(self, key: bytes | None, value: bytes, cause: Record | None = None) -> None:
+    def add(self, key: bytes | None, value: bytes | None, cause: Record | None = None) -> None:
         """The record gets the `traceparent` header of its `cause`."""
         trace = _trace_bytes(cause)
-        at = self._begin(_field_bytes(len(key or b"")) + _field_bytes(len(value)) + 1 + trace)
+        size = _field_bytes(len(key or b"")) + _field_bytes(len(value or b""))
+        at = self._begin(size + 1 + trace)
         data = self.data
         at = put_varint(data, at, 1) if key is None else _put_field(data, at, key, 0, len(key))
-        at = _put_field(data, at, value, 0, len(value))
+        if value is None:
+            at = put_varint(data, at, 1)
+        else:
+            at = _put_field(data, at, value, 0, len(value))
         self._end(put_varint(data, at, 2 if trace else 0), cause)
 
     def forward(self, record: Record, text: bytes, start: int, stop: int) -> None:

@@ -13,6 +13,7 @@ cdef class Record:
     cdef int64_t next_offset
     cdef Text _text
 
+    cdef void stand_for(self, Record source, bytes key, bytes value)
     cdef bint is_at(self, bytes data, Py_ssize_t at, Py_ssize_t stop) except -1
     cdef Py_ssize_t parse(self, bytes data, Py_ssize_t at, Py_ssize_t stop) except -1
     cdef void take_source(self) noexcept

@@ -30,6 +30,18 @@ class Record:
         self.trace_start, self.trace_stop = 1, 0
         self.partition, self.offset, self.timestamp, self.next_offset = partition, offset, -1, 0
 
+    def stand_for(self, source: Record, key: bytes, value: bytes) -> None:
+        """Have this key and value, and else be as `source`, which may be this record."""
+        trace = b""
+        if source.trace_start < source.trace_stop:
+            trace = source.data[source.trace_start : source.trace_stop]
+        self.data = value + key + trace if key or trace else value
+        self.value_start, self.value_stop = 0, len(value)
+        self.key_start, self.key_stop = len(value), len(value) + len(key)
+        self.trace_start, self.trace_stop = self.key_stop + (0 if trace else 1), len(self.data)
+        self.partition, self.offset = source.partition, source.offset
+        self.timestamp = source.timestamp
+
     def is_at(self, data: bytes, at: int, stop: int) -> bool:
         """Whether a whole record lies there. None is shorter than the longest length."""
         self._text, self._at, self._stop = data, at, stop

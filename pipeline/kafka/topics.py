@@ -1,17 +1,17 @@
-"""Creates the five topics, and checks existing ones for settings that would do harm."""
+"""Creates the topics, and checks existing ones for settings that would do harm."""
 
 import logging
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import NamedTuple
 
 from kafka import KafkaAdminClient, errors
 from kafka.admin import ConfigResource, ConfigResourceType
 
 from pipeline.errors import BrokerError, SettingsError
 from pipeline.kafka.connection import kafka_python_options
-from pipeline.settings import TOPIC_ROLES, Settings
+from pipeline.kafka.layout import Layout
+from pipeline.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -23,21 +23,18 @@ _INTERNAL = ("state", "routed")
 _ONE_PARTITION_A_LANE = ("changes", "routed")
 
 
-class Layout(NamedTuple):
-    """What a worker must know of the topics as they are."""
-
-    partitions: dict[str, int]  # by role
-    max_forward_bytes: int
-    blank_key: bytes | None  # for a reject that names no graph: a compacted topic refuses null
-
-
 def ensure_topics(settings: Settings) -> None:
     """Create the topics that are missing. Safe to call from many processes at once."""
     with _admin(settings) as admin:
         counts = _partition_counts(admin, settings)
-        missing = [role for role in TOPIC_ROLES if role not in counts]
+        missing = [role for role in settings.roles if role not in counts]
         if not missing:
             return
+        if "edges" in missing and settings.maps_input:
+            raise BrokerError(
+                f"topic {settings.topic('edges')} is missing or hidden, and mapped input is only "
+                "read: start what writes it, or check edges_topic and the ACLs"
+            )
         partitions = _homes_for(counts, settings)
         replicas = settings.replication_factor or min(3, _broker_count(admin))
         for role in missing:
@@ -94,7 +91,7 @@ def _broker_count(admin: KafkaAdminClient) -> int:
 def _partition_counts(admin: KafkaAdminClient, settings: Settings) -> dict[str, int]:
     # All topics are listed, because asking for a missing one by name may auto-create it.
     counts = {topic["name"]: len(topic["partitions"]) for topic in admin.describe_topics()}
-    return {r: counts[settings.topic(r)] for r in TOPIC_ROLES if counts.get(settings.topic(r))}
+    return {r: counts[settings.topic(r)] for r in settings.roles if counts.get(settings.topic(r))}
 
 
 def _describe(
@@ -102,14 +99,15 @@ def _describe(
 ) -> tuple[dict[str, int], dict[str, dict[str, str]]]:
     """Every topic's partition count and settings, by role."""
     counts = _partition_counts(admin, settings)
-    for role in TOPIC_ROLES:
+    for role in settings.roles:
         if role not in counts:
             raise BrokerError(f"cannot describe {settings.topic(role)}: check its ACLs")
-    resources = [ConfigResource(ConfigResourceType.TOPIC, settings.topic(r)) for r in counts]
+    ours = [role for role in counts if role != "edges" or not settings.maps_input]
+    resources = [ConfigResource(ConfigResourceType.TOPIC, settings.topic(r)) for r in ours]
     described = admin.describe_configs(resources, config_filter="all")["topic"]
     configs = {
         role: {key: entry["value"] for key, entry in described[settings.topic(role)].items()}
-        for role in counts
+        for role in ours
     }
     for role, config in configs.items():
         if not config:
@@ -146,7 +144,7 @@ def _new_topic_config(role: str, replicas: int, settings: Settings) -> dict[str,
     if role in ("edges", "routed"):
         largest = max(largest, settings.max_event_bytes)
     config = {
-        "cleanup.policy": "delete",
+        "cleanup.policy": "compact" if role == "colors" else "delete",
         "min.insync.replicas": str(max(1, replicas - 1)),
         "unclean.leader.election.enable": "false",
         "max.message.bytes": str(max(largest + RECORD_OVERHEAD, _KAFKA_MESSAGE_BYTES)),
@@ -161,7 +159,9 @@ def _check_config(role: str, config: dict[str, str], settings: Settings) -> None
     def harm(key: str, effect: str, fix: object) -> str:
         return f"topic {settings.topic(role)} has {key}={config[key]}, {effect}: set it to {fix}"
 
-    if "compact" in config["cleanup.policy"] and role != "rejects":
+    if role == "colors" and config["cleanup.policy"] != "compact":
+        raise SettingsError(harm("cleanup.policy", "which would erase live colors", "compact"))
+    if "compact" in config["cleanup.policy"] and role not in ("rejects", "colors"):
         raise SettingsError(harm("cleanup.policy", "which would erase records", "delete"))
     for key in ("retention.ms", "retention.bytes"):
         if role == "state" and int(config[key]) >= 0:

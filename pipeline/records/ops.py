@@ -9,12 +9,15 @@ _CREATION = Operand("algorithm", json_type="string"), Operand("options", json_ty
 OPS = {**UPDATES, "create": _CREATION, "drop": ()}
 CODES = {name: code for code, name in enumerate(OPS)}
 INSERT, DELETE, COMPACT = CODES["insert"], CODES["delete"], CODES["compact"]
-CREATE, DROP = CODES["create"], CODES["drop"]
+JOIN, ADVANCE, CREATE, DROP = CODES["join"], CODES["advance"], CODES["create"], CODES["drop"]
 
 # About how many vertices, edges and constraints an op adds, if any.
 _GROWTH = dict.fromkeys(("insert", "add_vertex", "pin", "join", "allow", "set_size"), 1)
 _GROWTH |= {"create": 8, **dict.fromkeys(("delete", "remove_vertex", "leave"), -1)}
 GROWTH = {CODES[name]: growth for name, growth in _GROWTH.items()}
+
+# What a record of Debezium does to its table's row.
+NO_ROW, SET_ROW, DELETE_ROW, TRUNCATE = range(4)
 
 # The kinds of operand. The last two are for one that is not there, or is of no use.
 ID, NUMBER, JSON, IDS, ABSENT, UNFIT = range(6)

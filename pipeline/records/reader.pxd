@@ -8,13 +8,18 @@ from coloring.native.text cimport Text, common, literal_end, match, put_text, te
 from pipeline.records.json_syntax cimport (
     Place, integer_end, is_utf8, space_end, string_end, value_end,
 )
-from pipeline.records.ops cimport ABSENT, COMPACT, CREATE, DELETE, ID, IDS, INSERT, JSON, UNFIT
+from pipeline.records.mapper cimport Mapper
+from pipeline.records.ops cimport (
+    ABSENT, ADVANCE, COMPACT, CREATE, DELETE, ID, IDS, INSERT, JSON, SET_ROW, UNFIT,
+)
 from pipeline.records.rows cimport Event, Operand, Row, Rows
 
 
 @cython.final
 cdef class Reader:
     cdef readonly Rows rows
+    cdef long long needed_schema
+    cdef Mapper _mapper
     cdef object _slow, _skipped
     cdef Text _text
     cdef Place _at, _stop, _size
@@ -23,7 +28,9 @@ cdef class Reader:
     cdef int _given, _max_depth
     cdef Py_ssize_t _max_bytes, _max_id_length, _max_updates
 
-    cdef Done read(self, Event event) except -1
+    cdef bint read(self, Event event) except -1
+    cdef inline Done _read_event(self, Event event) except -1
+    cdef bint _read_mapped(self, Event event) except -1
     @cython.locals(place=Py_ssize_t)
     cpdef bint read_in_place(self, Event event) except -1
     cdef inline int _lead(self, Py_ssize_t place) except -3
@@ -34,6 +41,7 @@ cdef class Reader:
     cdef bint _last_weight(self, Row row) except -1
     cdef bint _is_null(self, Operand operand) noexcept
     cdef bint _ids(self, Operand operand, Py_ssize_t most) except -1
+    cdef bint _is_plain_key(self, Place start, Place stop) noexcept
     cdef inline bint _is_odd(self, Row row, int second) noexcept
     cdef bint _updates(self, Event event) except -1
     cdef inline int _entry(self) except -2

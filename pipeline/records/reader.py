@@ -11,11 +11,14 @@ from typing import Any
 
 import cython
 
+from coloring import ColoringError
 from coloring.native.buffer import Buffer
 from coloring.native.id_index import IdIndex
 from coloring.native.ints import Ints, ints_of
+from pipeline.records.mapper import Mapper
 from pipeline.records.ops import DEFAULTS, KINDS, OPS
 from pipeline.records.rows import Event, Operand, Row, Rows
+from pipeline.records.schemas import SchemaNeeded, Schemas
 from pipeline.records.slow_reader import SlowReader
 from pipeline.settings import Settings
 
@@ -23,7 +26,19 @@ if not cython.compiled:
     from coloring.native.id_index import SALT
     from coloring.native.text import common, literal_end, match, put_text, text_key
     from pipeline.records.json_syntax import integer_end, is_utf8, space_end, string_end, value_end
-    from pipeline.records.ops import ABSENT, COMPACT, CREATE, DELETE, ID, IDS, INSERT, JSON, UNFIT
+    from pipeline.records.ops import (
+        ABSENT,
+        ADVANCE,
+        COMPACT,
+        CREATE,
+        DELETE,
+        ID,
+        IDS,
+        INSERT,
+        JSON,
+        SET_ROW,
+        UNFIT,
+    )
 
 # A lead is all that comes before a field's value, as in `, "op": `. The first few of the last
 # record are kept, each in so many bytes: itself, its size, and 1 + its field's number.
@@ -45,6 +60,7 @@ _OPS = cython.declare(IdIndex, _numbered(OPS))
 _FIELDS = cython.declare(IdIndex, _numbered([*KINDS, "op", "updates"]))
 _GRAPH = cython.declare(cython.int, _FIELDS.find("graph"))
 _OP = cython.declare(cython.int, _FIELDS.find("op"))
+_TIME = cython.declare(cython.int, _FIELDS.find("time"))
 _WEIGHT = cython.declare(cython.int, _FIELDS.find("weight"))
 _GROUP = cython.declare(cython.int, _FIELDS.find("group"))
 _GROUPS = cython.declare(cython.int, _FIELDS.find("groups"))
@@ -52,7 +68,7 @@ _KINDS = cython.declare(Ints, ints_of(KINDS.values()))
 _DEFAULTS = cython.declare(list, [DEFAULTS.get(name) for name in KINDS])
 _TWO_EACH = [[*[_FIELDS.find(one.name) for one in fields], -1, -1][:2] for fields in OPS.values()]
 _FIELDS_OF = cython.declare(Ints, ints_of([field for two in _TWO_EACH for field in two]))
-_CREATE_FIELDS = [_FIELDS.find(name) for name in ("graph", "op", "algorithm", "options")]
+_CREATE_FIELDS = [_FIELDS.find(name) for name in ("graph", "op", "algorithm", "options", "time")]
 _OF_CREATE = cython.declare(cython.int, sum([1 << field for field in _CREATE_FIELDS]))
 _SECONDS = cython.declare(cython.int, sum({1 << two[1] for two in _TWO_EACH if two[1] >= 0}))
 
@@ -60,8 +76,11 @@ _SECONDS = cython.declare(cython.int, sum({1 << two[1] for two in _TWO_EACH if t
 class Reader:
     """Adds each event's rows to `rows`."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, schemas: Schemas | None = None) -> None:
         self.rows = Rows()
+        self.needed_schema = 0
+        is_mapped = settings.maps_input or schemas is not None
+        self._mapper: Any = Mapper(settings, schemas) if is_mapped else None
         self._slow, self._skipped = SlowReader(settings, self.rows), settings.skipped or None
         self._max_bytes, self._max_depth = settings.max_event_bytes, settings.max_depth
         self._max_id_length, self._max_updates = settings.max_id_length, settings.max_updates
@@ -70,18 +89,45 @@ class Reader:
         for place in range(LEADS):
             self._leads.data[LEAD * place + SIZE] = SIZE + 1  # which nothing matches
 
-    def read(self, event: Event) -> None:
+    def read(self, event: Event) -> bool:
+        """False if the event must wait for a schema."""
         event.start = self.rows.count
-        is_skipped = self._skipped is not None and (event.partition, event.offset) in self._skipped
-        if is_skipped or not self.read_in_place(event):
+        if self._skipped is not None and (event.partition, event.offset) in self._skipped:
+            self._slow.refuse(
+                event, ColoringError("skipped", "an operator had this record skipped")
+            )
+        elif self._mapper is None or event.is_forwarded:
+            self._read_event(event)
+        else:
+            return self._read_mapped(event)
+        return True
+
+    def _read_event(self, event: Event) -> None:
+        if not self.read_in_place(event):
             self.rows.count = event.start
             self._slow.read(event)
+
+    def _read_mapped(self, event: Event) -> bool:
+        try:
+            self._mapper.rewrite(event)
+        except SchemaNeeded as need:
+            self.needed_schema = need.id
+            return False
+        except ColoringError as refusal:
+            self._slow.refuse(event, refusal)
+            return True
+        if event.row_op <= SET_ROW:
+            self._read_event(event)
+        else:
+            event.stop, event.refusal, event.is_routable = event.start, None, False
+        return True
 
     def read_in_place(self, event: Event) -> bool:
         """False if the record is for the slow reader."""
         event.start, event.is_list, self._given = self.rows.count, False, 0  # a bit for each field
         row = self.rows.add()
         row.op, row.first.kind, row.second.kind, event.graph.kind = -1, ABSENT, ABSENT, ABSENT
+        event.time.kind = ABSENT
         self._text: Any = event.data
         self._at, self._stop, self._size = event.value_start, event.value_stop, len(event.data)
         if self._stop - self._at > self._max_bytes:
@@ -128,8 +174,8 @@ class Reader:
         if field > _OP:
             event.is_list = not self._null()
             return not event.is_list or (row.op < 0 and self._updates(event))
-        if field == _GRAPH:
-            return self._operand(event.graph, field)
+        if field in (_GRAPH, _TIME):
+            return self._operand(event.graph if field == _GRAPH else event.time, field)
         if event.is_list:
             return self._value(self._name)
         if row.op >= 0 and field == _FIELDS_OF.data[2 * row.op]:
@@ -206,7 +252,7 @@ class Reader:
 
     def _finish(self, event: Event, row: Row) -> bool:
         start, stop = event.key_start, event.key_stop
-        if event.graph.kind == ABSENT and start < stop and is_utf8(self._text, start, stop):
+        if event.graph.kind == ABSENT and start < stop and self._is_plain_key(start, stop):
             self._cover(event.graph, start, stop)
             event.graph.kind = ID if self._fits(event.graph) else UNFIT
         event.stop, event.refusal, event.is_routable = self.rows.count, None, True
@@ -215,7 +261,15 @@ class Reader:
         first, second = _FIELDS_OF.data[2 * row.op], _FIELDS_OF.data[2 * row.op + 1]
         if row.op != INSERT and self._is_odd(row, second):
             return False
+        if row.op == ADVANCE and self._given >> _TIME & 1:
+            self._cover(row.first, event.time.start, event.time.stop)
+            row.first.kind, row.first.field = event.time.kind, _TIME
         return self._settle(row.first, first) and self._settle(row.second, second)
+
+    def _is_plain_key(self, start: int, stop: int) -> bool:
+        """Not one that a serializer may have wrapped."""
+        first = self._text[start]
+        return first >= ord(" ") and first not in b'"{' and is_utf8(self._text, start, stop)
 
     def _is_odd(self, row: Row, second: int) -> bool:
         """A create may have an option out of place, and a join both ways to name its groups."""

@@ -5,7 +5,7 @@ from coloring.native.buffer cimport Buffer
 from coloring.native.id_index cimport Span
 from coloring.native.machine cimport Done
 from pipeline.kafka.record cimport Record
-from pipeline.records.ops cimport ABSENT, ID, IDS, NUMBER
+from pipeline.records.ops cimport ABSENT, ID, IDS, NO_ROW, NUMBER
 
 
 @cython.final
@@ -28,7 +28,10 @@ cdef class Row(Edge):
 
 
 cdef class Event(Record):
-    cdef readonly Operand graph
+    cdef readonly Operand graph, time
+    cdef bint is_forwarded
+    cdef int row_op
+    cdef bytes row_key
     cdef readonly Py_ssize_t start, stop
     cdef readonly bint is_list, is_routable
     cdef readonly object refusal

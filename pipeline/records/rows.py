@@ -17,7 +17,7 @@ from pipeline.kafka.record import Record
 
 if not cython.compiled:
     from coloring.editor import Edge
-    from pipeline.records.ops import ABSENT, ID, IDS, NUMBER
+    from pipeline.records.ops import ABSENT, ID, IDS, NO_ROW, NUMBER
 
 
 class Operand(Span):
@@ -59,11 +59,13 @@ class Event(Record):
     """A record of the edges topic, once it is read."""
 
     def __init__(self) -> None:
-        self.graph = Operand()
+        self.graph, self.time = Operand(), Operand()
+        self.is_forwarded = False
         self.start = self.stop = 0  # its rows
         self.is_list = False  # they are the entries of `updates`
         self.refusal: ColoringError | None = None  # of the whole record
         self.is_routable = False  # if not, it is refused where it is, and `graph` is only its key
+        self.row_op, self.row_key = NO_ROW, b""  # in a table that the topic follows
 
 
 class Rows:

@@ -5,7 +5,7 @@ from typing import Any
 
 import msgspec
 
-from coloring.editor import BY_NAME, MAX_INT, UPDATES, Operand
+from coloring.editor import BY_NAME, CLOCKS, MAX_INT, MAX_SECONDS, UPDATES, Operand
 from pipeline.records.events import REASONS, ChangeRecord, RejectRecord
 from pipeline.settings import Settings
 
@@ -22,12 +22,17 @@ _OPTIONS = {
     "max_colors": {"anyOf": [_COLOR, _NULL]},
     "capacity": {"anyOf": [_COLOR, _NULL]},
     "distance": {"type": "integer", "minimum": 1, "maximum": 2},
+    "ttl": {"type": ["number", "null"], "minimum": 1e-6, "maximum": MAX_SECONDS},
+    "drop_isolated": {"type": ["boolean", "null"]},
+    "clock": {"enum": list(CLOCKS)},
 }
 _JSON = {
+    "time": {"type": "number", "minimum": -MAX_SECONDS, "maximum": MAX_SECONDS},
     "colors": {"type": ["array", "null"], "items": _COLOR | {"maximum": 65_535}, "minItems": 1},
     "options": {"type": "object", "properties": _OPTIONS, "additionalProperties": False},
 }
 _WEIGHT = {"description": "For fewest-clashes, a whole number from 1. Other graphs ignore it."}
+_TIME = {"description": "For a graph whose clock is event, in seconds. Other graphs ignore it."}
 
 
 def describe_records(settings: Settings) -> Schema:
@@ -58,7 +63,7 @@ def _event(settings: Settings) -> Schema:
     return {
         "description": "A record of the edges topic. Without `graph`, its key names the graph.",
         "type": "object",
-        "properties": {"graph": _or_null(_ID)},
+        "properties": {"graph": _or_null(_ID), "time": _TIME},
         "anyOf": [
             *(_single(op) for op in UPDATES),
             {"properties": {"op": _NULL, "updates": updates}, "required": ["updates"]},

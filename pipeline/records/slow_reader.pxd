@@ -1,15 +1,16 @@
 cimport cython
 
-from pipeline.records.ops cimport ABSENT, COMPACT, CREATE, ID, IDS, INSERT, NUMBER
+from pipeline.records.ops cimport ABSENT, COMPACT, CREATE, ID, IDS, INSERT, NO_ROW, NUMBER
 from pipeline.records.rows cimport Event, Operand, Rows
 
 
 @cython.final
 cdef class SlowReader:
     cdef Rows _rows
-    cdef set _skipped
+    cdef bint _has_foreign_keys
     cdef Py_ssize_t _max_bytes, _max_depth, _max_id_length, _max_updates
 
+    cdef void _read(self, Event event)
     cdef object _fields(self, bytes value)
     cdef void _key(self, Event event)
     cdef bint _add_rows(self, object fields) except -1

@@ -13,10 +13,11 @@ from coloring.editor import BY_NAME, split_entry
 from coloring.native.machine import breathe
 from pipeline.records.ops import CODES, DEFAULTS, KINDS, OPS
 from pipeline.records.rows import Event, Operand, Rows
+from pipeline.records.unwrapping import graph_in_key, is_framed, mended
 from pipeline.settings import Settings
 
 if not cython.compiled:
-    from pipeline.records.ops import ABSENT, COMPACT, CREATE, ID, IDS, INSERT, NUMBER
+    from pipeline.records.ops import ABSENT, COMPACT, CREATE, ID, IDS, INSERT, NO_ROW, NUMBER
 
 _JSON_NAMES = {
     bool: "a boolean",
@@ -42,33 +43,51 @@ class SlowReader:
     """Checks records against the formats and the limits."""
 
     def __init__(self, settings: Settings, rows: Rows) -> None:
-        self._rows, self._skipped = rows, settings.skipped
+        self._rows, self._has_foreign_keys = rows, settings.input_format != "events"
         self._max_bytes, self._max_depth = settings.max_event_bytes, settings.max_depth
         self._max_id_length, self._max_updates = settings.max_id_length, settings.max_updates
 
     @cython.locals(event=Event)
     def read(self, event: Event) -> None:
-        event.start, event.refusal = self._rows.count, None
+        self._read(event)
+        is_malformed = event.refusal is not None and event.refusal.reason == "malformed"
+        if is_malformed and (value := mended(event.value() or b"", _NAMES)) is not None:
+            self._rows.count = event.start
+            event.stand_for(event, event.key() or b"", value)
+            self._read(event)
+
+    @cython.locals(event=Event)
+    def refuse(self, event: Event, refusal: ColoringError) -> None:
+        """Where it is, and under its key if that names a graph."""
+        event.refusal, event.stop = refusal.with_traceback(None), self._rows.count
         event.is_list = event.is_routable = False
+        event.row_op = NO_ROW
         try:
-            if (event.partition, event.offset) in self._skipped:
-                raise ColoringError("skipped", "an operator had this record skipped")
+            self._key(event)
+        except ColoringError:
+            event.graph.kind = ABSENT
+
+    def _read(self, event: Event) -> None:
+        event.start, event.refusal, row_op = self._rows.count, None, event.row_op
+        event.is_list, event.is_routable, event.time.kind = False, True, ABSENT
+        try:
             fields = self._fields(event.value())
             # The body's `graph` decides, and the key stands in where it is absent.
             if fields.graph is None:
                 self._key(event)
             else:
                 self._id(event.graph, "graph", fields.graph)
-            event.is_routable = True
+        except ColoringError as refusal:
+            self.refuse(event, refusal)
+            event.row_op = row_op
+            return
+        try:
             event.is_list = self._add_rows(fields)
         except ColoringError as refusal:
             event.refusal = refusal.with_traceback(None)
+        if fields.time is not None:
+            self._operand(event.time, "time", fields.time)
         event.stop = self._rows.count
-        if not event.is_routable:
-            try:
-                self._key(event)
-            except ColoringError:
-                event.graph.kind = ABSENT
 
     def _fields(self, value: bytes | None) -> Any:
         if value is None:
@@ -84,12 +103,10 @@ class SlowReader:
             return _decode_unusual(value)
 
     def _key(self, event: Event) -> None:
-        if not (key := event.key()):
+        if not (key := event.key()) or (self._has_foreign_keys and not event.is_forwarded):
             raise _malformed('the record has neither a "graph" nor a key')
-        try:
-            self._id(event.graph, "the key", key.decode())
-        except UnicodeDecodeError:
-            raise _malformed('there is no "graph", and the key is not UTF-8') from None
+        graph = key.decode(errors="replace") if event.is_forwarded else graph_in_key(key)
+        self._id(event.graph, "the key", graph)
 
     def _add_rows(self, fields: Any) -> bool:
         """Returns whether they are a list."""
@@ -97,8 +114,9 @@ class SlowReader:
             op = _code_of(fields.op)
             if op == CREATE:
                 _refuse_stray_options(fields)
-            values = [_value_of(one, fields) for one in OPS[fields.op]]
-            self._add_row(op, OPS[fields.op], [*values, fields.weight])
+            operands = OPS[fields.op.lower()]
+            values = [_value_of(one, fields) for one in operands]
+            self._add_row(op, operands, [*values, fields.weight])
             return False
         if fields.op is not None:
             raise _malformed('a record has "op" or "updates", not both')
@@ -124,7 +142,7 @@ class SlowReader:
         """Returns its op."""
         if type(entry) is not list or not entry:
             raise _malformed('an update must be an array such as ["insert", "a", "b"]')
-        name, op = entry[0], _code_of(entry[0])
+        op, name = _code_of(entry[0]), entry[0].lower()
         if op >= CREATE:
             raise _malformed(f"{name} needs a record of its own")
         if (values := split_entry(name, entry[1:])) is None:
@@ -144,6 +162,8 @@ class SlowReader:
 
     def _operand(self, operand: Operand, field: str, value: object) -> None:
         kind = KINDS[field]
+        if kind == NUMBER and type(value) is float and value.is_integer():
+            value = int(value)
         if kind == NUMBER and type(value) is not int:
             raise wrong_type(field, "an integer", value)
         if kind == ID:
@@ -192,9 +212,9 @@ def _malformed(message: str) -> ColoringError:
 def _code_of(op: object) -> int:
     if type(op) is not str:
         raise wrong_type("op", "a string", op)
-    if op not in CODES:
+    if op.lower() not in CODES:
         raise _malformed(f"unknown op {op[:40]!r}: use one of {', '.join(OPS)}")
-    return CODES[op]
+    return CODES[op.lower()]
 
 
 def _value_of(operand: Any, fields: Any) -> object:
@@ -218,6 +238,8 @@ def _decode_unusual(value: bytes) -> Any:
     """Accept a byte-order mark, and name what else is wrong."""
     if not value.strip():
         raise _malformed("the record is empty")
+    if is_framed(value):
+        raise _malformed("the record is in a schema registry's framing: set schema_registry_url")
     if value.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in value[:2]:
         raise _malformed("the record is binary or UTF-16: send JSON in UTF-8")
     try:

@@ -35,13 +35,14 @@ class Progress(msgspec.Struct, array_like=True):
     routed: int = 0
 
 
-class Entry(msgspec.Struct, array_like=True):
+class Entry(msgspec.Struct, array_like=True, omit_defaults=True):
     """One transaction's state. `dropped` applies before `pieces`."""
 
     progress: Progress
     base: int  # the serial from which the log is enough to restore every graph
     dropped: list[str]
     pieces: list[Piece]
+    notes: dict[bytes, Any] = {}  # what the home keeps beside its graphs; None removes one
 
 
 class Frame(NamedTuple):

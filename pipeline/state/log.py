@@ -17,6 +17,7 @@ from pipeline.state.restorer import Restorer
 
 _GROWTH = 3  # a round starts when the log is this many times a fresh snapshot
 _CHUNK_OPS = 100_000
+_CHUNK_NOTES = 20_000
 _BYTES_PER_WEIGHT = 4  # a low guess, for what no round has measured
 
 
@@ -26,6 +27,8 @@ class Stored(Protocol):
 
 
 class Graphs(Protocol):
+    notes: dict[bytes, Any]
+
     def ids(self) -> list[str]: ...
 
     def get(self, graph_id: str) -> Stored | None: ...
@@ -43,6 +46,8 @@ class StateLog:
         self._measured = 0, 0  # the last round's bytes and weight
 
         self._round: Iterator[tuple[Piece, int]] | None = None
+        self._notes: dict[bytes, Any] = {}
+        self._unwritten: list[bytes] = []  # the names of those that the round has yet to write
         self._round_base = 0
         self._size_before_round = 0
         self._snapshot_bytes = 0
@@ -60,10 +65,16 @@ class StateLog:
         return self.size > max(self._settings.snapshot_min_bytes, _GROWTH * snapshot)
 
     def journal(
-        self, progress: Progress, dropped: list[str], pieces: list[Any], version: int
+        self,
+        progress: Progress,
+        dropped: list[str],
+        pieces: list[Any],
+        version: int,
+        notes: dict[bytes, Any] | None = None,
     ) -> list[bytes]:
         """`version` is the oldest format that holds the pieces, so older workers can read on."""
-        entry, size = Entry(progress, self._base, dropped, pieces), self._settings.max_record_bytes
+        entry = Entry(progress, self._base, dropped, pieces, notes or {})
+        version, size = 2 if notes else version, self._settings.max_record_bytes
         values = list(encode_entry(entry, version, self._homes, self._serial, size))
         self._serial += len(values)
         self.size += sum(map(len, values))
@@ -72,6 +83,7 @@ class StateLog:
     def start_round(self, graphs: Graphs) -> None:
         """`graphs` is live: each graph is written as it is when its turn comes."""
         self._round = _chunks(graphs.ids(), graphs)
+        self._notes, self._unwritten = graphs.notes, list(graphs.notes)
         self._round_base = self._serial
         self._size_before_round = self.size
         self._snapshot_bytes = 0
@@ -79,8 +91,23 @@ class StateLog:
     def continue_round(self, progress: Progress, weight: int) -> list[bytes]:
         """The next few snapshots. Afterwards `in_round` says whether there are more."""
         assert self._round is not None
+        if self._unwritten:
+            names, self._unwritten[-_CHUNK_NOTES:] = self._unwritten[-_CHUNK_NOTES:], []
+            notes = {name: self._notes.get(name) for name in names}
+            values = self.journal(progress, [], [], 2, notes)
+        else:
+            pieces, version = self._next_chunks(self._round)
+            values = self.journal(progress, [], pieces, version)
+        self._snapshot_bytes += sum(map(len, values))
+        if not self.in_round:
+            self.size -= self._size_before_round
+            self._measured = self._snapshot_bytes, weight
+        return values
+
+    def _next_chunks(self, chunks: Iterator[tuple[Piece, int]]) -> tuple[list[Any], int]:
+        """And their format. After the last of them, the round is over."""
         pieces, size, version = [], 0, 1
-        for piece, needed in self._round:
+        for piece, needed in chunks:
             version = max(version, needed)
             pieces.append(msgspec.Raw(msgspec.msgpack.encode(piece)))
             size += len(pieces[-1])
@@ -89,13 +116,7 @@ class StateLog:
                 break
         else:
             self._round, self._base = None, self._round_base
-
-        values = self.journal(progress, [], pieces, version)
-        self._snapshot_bytes += sum(map(len, values))
-        if not self.in_round:
-            self.size -= self._size_before_round
-            self._measured = self._snapshot_bytes, weight
-        return values
+        return pieces, version
 
 
 def _chunks(graph_ids: list[str], graphs: Graphs) -> Iterator[tuple[Piece, int]]:

@@ -1,5 +1,7 @@
 """Rebuilds a partition's graphs from its log, and notices whatever is missing or damaged."""
 
+from typing import Any
+
 from coloring import Graph
 from coloring.editor import editor_of
 from pipeline.state.format import Damaged, Entry, Piece, Progress, decode_entry, decode_frame
@@ -13,6 +15,7 @@ class Restorer:
 
     def __init__(self) -> None:
         self.graphs: dict[str, tuple[Graph, int]] = {}  # with the last `seq`
+        self.notes: dict[bytes, Any] = {}
         self.progress = Progress()
         self.losses: list[str] = []
         self.next_serial = 0
@@ -47,6 +50,7 @@ class Restorer:
         self.losses.append(loss)
         self._baseless.update(self.graphs)
         self.graphs.clear()
+        self.notes.clear()
         self._unfinished.clear()
         self._bodies = None
 
@@ -73,6 +77,10 @@ class Restorer:
 
     def _apply(self, entry: Entry) -> None:
         self.progress, self.base = entry.progress, entry.base
+        for name, note in entry.notes.items():
+            self.notes[name] = note
+            if note is None:
+                del self.notes[name]
         for graph_id in entry.dropped:
             self.graphs.pop(graph_id, None)
             self._baseless.discard(graph_id)

@@ -7,12 +7,13 @@ import faust
 
 from pipeline.kafka.assignor import Assignor
 from pipeline.kafka.fetch import Fetch
-from pipeline.kafka.topics import Layout
+from pipeline.kafka.layout import Layout
 from pipeline.kafka.transport import App, Consumer, NoTables, Transport
 from pipeline.settings import Settings
 from pipeline.worker.lanes import Lanes
 from pipeline.worker.memory import Memory
 from pipeline.worker.metrics import Metrics
+from pipeline.worker.registry import Registry
 from pipeline.worker.shared import Shared
 from pipeline.worker.watch import Watch
 
@@ -37,7 +38,8 @@ def build_app(
     app.transport = Transport(app, settings, assignor)
     consumer = cast(Consumer, app.consumer)
     memory = Memory(settings.max_memory)
-    lanes = Lanes(Shared(settings, layout, homes, consumer, metrics, memory), watch, fail)
+    registry = Registry(settings) if settings.schema_registry_url else None
+    lanes = Lanes(Shared(settings, layout, homes, consumer, metrics, memory, registry), watch, fail)
     app.on_crash, consumer.on_resume = fail, lanes.repost
     metrics.watch(lanes.gauges, lambda: lanes.ready, memory.limit)
 

@@ -24,10 +24,12 @@ from pipeline.state.log import StateLog
 from pipeline.state.restorer import Restorer
 from pipeline.worker.feed import Feed
 from pipeline.worker.intake import Intake
-from pipeline.worker.recovery import readable_position, recover
+from pipeline.worker.recovery import choose_start, readable_position, recover
 from pipeline.worker.shared import Shared
+from pipeline.worker.slices import Slices
 from pipeline.worker.trimmer import Trimmer
 
+_FILLED = b"filled"  # the note that names the colors topic
 _TRIM_ROUTED_SECONDS = 5
 _RENEW_SECONDS = 600  # between an idle lane's commits, lest its id or the group's offsets expire
 _IDLE_SECONDS = 1  # between steps when there is nothing to do
@@ -52,12 +54,11 @@ class Ownership:
             shared.settings,
             home=home,
             homes=shared.homes,
-            max_forward_bytes=shared.layout.max_forward_bytes,
-            blank_key=shared.layout.blank_key,
+            layout=shared.layout,
+            schemas=shared.registry.schemas if shared.registry else None,
             clock=time.perf_counter,
         )
-        for graph_id, (graph, seq) in restored.graphs.items():
-            self.engine.graphs.adopt(graph_id, graph, seq)
+        self.engine.adopt(restored.graphs, restored.notes)
         self.log = StateLog(shared.settings, shared.homes, restored)
         self.intake = Intake(shared, self.engine)
         self.feeds = self.intake.feeds
@@ -92,6 +93,8 @@ class Ownership:
         """Step 2."""
         committed = await shared.group.committed(inputs)
         restored = await recover(shared, transactions, home, committed)
+        if restored.next_serial == 0:
+            await choose_start(shared.settings, transactions, inputs, restored.progress)
         ownership = cls(shared, home, transactions, restored, wake)
         ownership._mirrored = committed
         _, ownership.changes_end = await ownership._changes.bounds()
@@ -100,7 +103,18 @@ class Ownership:
             ownership.log.start_round(ownership.engine.graphs)
             while ownership.log.in_round:
                 await ownership._snapshot()
+        await ownership._fill_colors_topic()
         return ownership
+
+    async def _fill_colors_topic(self) -> None:
+        """Once, when it is turned on, and before any update could overtake that."""
+        topic = self._settings.colors_topic or None
+        if self.engine.graphs.notes.get(_FILLED) != topic:
+            pauses = self.engine.list_colors()
+            while await Slices(lambda: next(pauses, True)).finish(self._shared.turns) is None:
+                await self._commit(self.engine.take())
+            self.engine.graphs.note(_FILLED, topic)
+            await self._commit(self.engine.take())
 
     async def open_feed(self, source: TopicPartition) -> None:
         if source == self._routed.id:
@@ -117,7 +131,9 @@ class Ownership:
         """Commit what is waiting, then a few snapshots if due. False if there was neither."""
         self.intake.request()
         self.intake.review_memory()
-        has_input = not self.log.mid_graph and bool(self.intake.waiting())
+        has_input = not self.log.mid_graph and (
+            bool(self.intake.waiting()) or self.intake.until_expiry() <= 0
+        )
         if has_input:
             await self._process()
             self._has_processed = True
@@ -141,7 +157,8 @@ class Ownership:
     @property
     def idle_seconds(self) -> float:
         """How long the lane may wait for input before the next step."""
-        return _MIRROR_SECONDS if self._unmirrored() else _IDLE_SECONDS
+        until_expiry = max(self.intake.until_expiry(), _MIRROR_SECONDS)
+        return _MIRROR_SECONDS if self._unmirrored() else min(_IDLE_SECONDS, until_expiry)
 
     async def mirror_offsets(self) -> None:
         """Commit the group's offsets that the last transactions left out."""
@@ -209,7 +226,9 @@ class Ownership:
                 self._progress.routed = feed.position
             else:
                 self._progress.edges[source.partition] = feed.position
-        journal = self.log.journal(self._progress, output.dropped, output.pieces, output.format)
+        journal = self.log.journal(
+            self._progress, output.dropped, output.pieces, output.format, output.notes
+        )
 
         topic = self._settings.topic
         rejects_partition = self._home % self._shared.layout.partitions["rejects"]
@@ -218,8 +237,8 @@ class Ownership:
             self._changes.id: output.changes,
             TopicPartition(topic("rejects"), rejects_partition): output.rejects,
         }
-        for home, forwards in output.forwards.items():
-            records[TopicPartition(topic("routed"), home)] = forwards
+        for role, outboxes in (("routed", output.forwards), ("colors", output.colors)):
+            records |= {TopicPartition(topic(role), at): box for at, box in outboxes.items()}
         offsets = self._unmirrored() if self._until_mirror() <= 0 else {}
         written = await self._transactions.commit(records, offsets)
         self._committed_at = time.monotonic()

@@ -26,6 +26,7 @@ class Feed:
         self._posted: Fetch | None = None
         self._delivery = Wait()
         self._waiting: deque[Fetch] = deque()
+        self._awaited: asyncio.Task[None] | None = None
 
     @property
     def lag(self) -> int:
@@ -40,7 +41,15 @@ class Feed:
         """The fetch to work on. Raises whatever made the last request fail."""
         if self._fetching and self._fetching.done() and self._fetching.exception():
             self._fetching.result()
-        return self._waiting[0] if self._waiting else None
+        if self._awaited and self._awaited.done():
+            self._awaited, awaited = None, self._awaited
+            awaited.result()
+        return self._waiting[0] if self._waiting and not self._awaited else None
+
+    def wait_for(self, task: asyncio.Task[None]) -> None:
+        """Have no `current` fetch until it ends."""
+        self._awaited = task
+        task.add_done_callback(lambda _: self._wake())
 
     def advance(self) -> None:
         """Take note of how much of the current fetch the engine has seen."""

@@ -2,9 +2,11 @@
 
 import asyncio
 import logging
+import math
 import time
 from collections.abc import Awaitable, Callable
 from functools import partial
+from typing import Any
 
 from aiokafka import TopicPartition
 
@@ -52,20 +54,33 @@ class Intake:
         fetched = [(feed, fetch) for feed in self.feeds.values() if (fetch := feed.current())]
         return [(feed, fetch) for feed, fetch in fetched if not self._stays_held(feed)]
 
+    def until_expiry(self) -> float:
+        """Seconds until a quiet graph's edge is due. A backlog goes by its own times instead."""
+        self._engine.clocks.now = time.time_ns() // 1000
+        has_caught_up = all(feed.is_drained or feed.lag == 0 for feed in self.feeds.values())
+        return self._engine.clocks.until_alarm() if has_caught_up else math.inf
+
     async def run(self, before_long: Callable[[], Awaitable[None]]) -> None:
         """As much as is good for one transaction."""
         async with self._shared.processor:
             long = await self._run_short_records()
         if long:
             feed, slices = long
-            self.is_long, warnings = True, asyncio.create_task(self._warn_of_slow_record())
-            try:
-                await before_long()
-                self._advance(feed, await slices.finish(self._shared.turns))
-            finally:
-                self.is_long = False
-                warnings.cancel()
-                slices.close()
+            self._advance(feed, await self._finish(slices, before_long))
+        elif self.until_expiry() <= 0:
+            await self._finish(Slices(self._engine.expire), before_long)
+
+    async def _finish(self, slices: Slices[Any], before: Callable[[], Awaitable[None]]) -> Any:
+        if slices.is_done:
+            return slices.result
+        self.is_long, warnings = True, asyncio.create_task(self._warn_of_slow_record())
+        try:
+            await before()
+            return await slices.finish(self._shared.turns)
+        finally:
+            self.is_long = False
+            warnings.cancel()
+            slices.close()
 
     async def _run_short_records(self) -> tuple[Feed, Slices[bool]] | None:
         """Returns the feed whose record turned out to be long, and the rest of that work."""
@@ -74,6 +89,7 @@ class Intake:
             for feed, fetch in waiting:
                 forwarded = fetch.topic == self._shared.settings.topic("routed")
                 until = time.monotonic() + _SLICE_SECONDS
+                self._engine.clocks.now = time.time_ns() // 1000
                 slices = Slices(partial(self._engine.run, fetch, forwarded, until))
                 if not slices.is_done:
                     return feed, slices
@@ -86,7 +102,9 @@ class Intake:
     def _advance(self, feed: Feed, had_room: bool) -> None:
         feed.advance()
         feed.request(only_backlog=True)
-        if had_room and self._held.pop(feed, None) is not None:
+        if not had_room and self._shared.registry and (schema := self._engine.needed_schema()):
+            feed.wait_for(self._shared.registry.load(schema))
+        elif had_room and self._held.pop(feed, None) is not None:
             log.info("%s goes on", feed.partition)
         elif not had_room:
             if feed not in self._held:

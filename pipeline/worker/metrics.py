@@ -87,6 +87,7 @@ class Metrics:
         )
         self._rejects = self._counter("rejects", "Committed rejects.", "reason")
         self._forwarded = self._counter("forwarded_records", "Records sent on to their home.")
+        self._expired = self._counter("expired", "Edges and memberships that outlived a ttl.")
         self.throttled = self._counter("throttled_seconds", "Waits that Kafka's quotas imposed.")
         self.failed_trims = self._counter("failed_trims", "Failures to delete used records.")
         self._update_seconds = self._histogram(
@@ -132,6 +133,7 @@ class Metrics:
             self._count_updates(algorithm, totals)
         for reason, count in output.reject_reasons.items():
             self._rejects.labels(reason).inc(count)
+        self._expired.inc(output.expired)
         self._forwarded.inc(sum(map(len, output.forwards.values())))
 
     def count_recovery(self, seconds: float) -> None:

@@ -16,7 +16,8 @@ from pipeline.engine.engine import default_graph
 from pipeline.errors import BrokerError, SettingsError
 from pipeline.kafka import hooks
 from pipeline.kafka.connection import aiokafka_options, check_broker
-from pipeline.kafka.topics import Layout, check_partitions, check_topics, ensure_topics
+from pipeline.kafka.layout import Layout
+from pipeline.kafka.topics import check_partitions, check_topics, ensure_topics
 from pipeline.kafka.transport import Consumer
 from pipeline.settings import Settings
 from pipeline.web.server import Server

@@ -8,12 +8,12 @@ from functools import partial
 
 from aiokafka import AIOKafkaClient, TopicPartition, errors
 
-from pipeline.errors import DataLossError
+from pipeline.errors import DataLossError, SettingsError
 from pipeline.kafka.fetch import CorruptBatch
 from pipeline.kafka.partition import Partition
 from pipeline.kafka.transactions import Transactions
 from pipeline.settings import Settings
-from pipeline.state.format import Damaged, decode_frame
+from pipeline.state.format import Damaged, Progress, decode_frame
 from pipeline.state.restorer import Restorer
 from pipeline.worker.shared import Shared
 from pipeline.worker.slices import Slices
@@ -63,6 +63,26 @@ async def recover(
         if restored.lost_graphs:
             log.error("these graphs start again, empty: %.1000r", restored.lost_graphs)
     return restored
+
+
+async def choose_start(
+    settings: Settings, transactions: Transactions, inputs: set[TopicPartition], progress: Progress
+) -> None:
+    """At a home's first start. Someone else's topic is seldom whole, and ours should be."""
+    choice = settings.input_start or ("oldest" if settings.maps_input else "")
+    for topic, number in inputs:
+        if topic != settings.topic("edges") or number in progress.edges:
+            continue
+        partition = transactions.partition("edges", number)
+        start, end = await partition.bounds()
+        if start and not choice and not settings.accept_data_loss:
+            raise SettingsError(
+                f"{partition} begins at offset {start}, so its oldest updates are gone: "
+                'set input_start to "oldest" to read the rest, or to "newest" to read what comes'
+            )
+        if offset := end if choice == "newest" else start:
+            log.info("%s is read from offset %d, at this first start", partition, offset)
+            progress.edges[number] = offset
 
 
 async def readable_position(settings: Settings, partition: Partition, position: int) -> int:

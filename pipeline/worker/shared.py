@@ -9,11 +9,12 @@ from aiokafka import TopicPartition
 
 from pipeline.engine.output import Output
 from pipeline.kafka.fetch import Fetch
-from pipeline.kafka.topics import Layout
+from pipeline.kafka.layout import Layout
 from pipeline.settings import Settings
 from pipeline.web.turns import Turns
 from pipeline.worker.memory import Memory
 from pipeline.worker.metrics import Metrics
+from pipeline.worker.registry import Registry
 
 
 class Group(Protocol):
@@ -34,6 +35,7 @@ class Shared:
     group: Group
     metrics: Metrics
     memory: Memory
+    registry: Registry | None
     turns: Turns = field(default_factory=Turns)
     # Each is called with a home and its output, right after the commit.
     listeners: list[Callable[[int, Output], None]] = field(default_factory=list)

@@ -13,8 +13,8 @@ from aiokafka import AIOKafkaClient
 from pipeline.errors import BrokerError, DataLossError, PipelineError
 from pipeline.kafka import metadata, waits
 from pipeline.kafka.connection import check_broker
+from pipeline.kafka.layout import Layout
 from pipeline.kafka.probe import LoginRefused
-from pipeline.kafka.topics import Layout
 from pipeline.settings import Settings
 
 log = logging.getLogger(__name__)

@@ -55,7 +55,7 @@ def test_the_annotated_file_explains_every_setting_and_names_its_choices():
     assert comments.keys() == FIELDS.keys()
     for name, kind in FIELDS.items():
         if get_origin(kind) is Literal:
-            assert set(get_args(kind)) <= set(re.findall(r"[\w-]+", comments[name]))
+            assert set(get_args(kind)) - {""} <= set(re.findall(r"[\w-]+", comments[name]))
 
 
 def test_the_production_example_is_encrypted_and_keeps_its_secrets_in_files():

@@ -36,8 +36,7 @@ class Driver:
         assert restored.losses == []
         self.offset = restored.progress.edges.get(0, 0)
         self.engine = Engine(self.settings)
-        for graph_id, (graph, seq) in restored.graphs.items():
-            self.engine.graphs.adopt(graph_id, graph, seq)
+        self.engine.adopt(restored.graphs, restored.notes)
         self.state = StateLog(self.settings, 1, restored)
         self._round_start = None
 
@@ -51,7 +50,9 @@ class Driver:
             self.offset += 1
         output = self.engine.take()
         self._append(
-            self.state.journal(self._progress, output.dropped, output.pieces, output.format)
+            self.state.journal(
+                self._progress, output.dropped, output.pieces, output.format, output.notes
+            )
         )
         changes = [json.loads(value) for _, value in output.changes]
         rejects = [json.loads(value) for _, value in output.rejects]

@@ -17,7 +17,7 @@ from tests.support.workers import Worker, eventually
 RESTLESS = {"snapshot_min_bytes": 600, "fetch_bytes": 16_384, "session_timeout": 1.5}
 _VERTICES, _EDGES = 24, 50  # small graphs that churn, so that logs outgrow them
 _OPTIONS = ({}, {"lower_on_delete": True}, {"budget": 64}, {"budget": 64, "max_colors": 4})
-_MALFORMED = (b"{", b"[]", b"", None, b'{"op": "explode"}', b'{"op": "insert", "u": 1, "v": 1}')
+_MALFORMED = (b"{", b"[]", b"", None, b'{"op": "insert", "u": 1, "v": 1}', b'{"op": "explode"}')
 
 
 def mixed_records(seed, partitions=4, is_format_1=False):
@@ -29,6 +29,10 @@ def mixed_records(seed, partitions=4, is_format_1=False):
     names = ALGORITHMS[:6] if is_format_1 else ALGORITHMS
     algorithms = dict(zip((f"g{n}" for n in range(24)), itertools.cycle(names)))
     constrained = [] if is_format_1 else list(algorithms)[12:]
+    timed = (
+        [] if is_format_1 else [one for one in list(algorithms)[::4] if "-" not in algorithms[one]]
+    )
+    malformed = _MALFORMED[:-1] if is_format_1 else _MALFORMED  # its reject lists a release's ops
     edges = {}
 
     def update(graph):
@@ -51,6 +55,7 @@ def mixed_records(seed, partitions=4, is_format_1=False):
             flexible = algorithms[graph] in ("general", "sparse")
             options = generator.choice(_OPTIONS) if flexible else {}
             options = _OPTIONS[3] if algorithms[graph] == "fewest-clashes" else options
+            options = options | {"ttl": 4, "clock": "event"} if graph in timed else options
             return {"op": "create", "algorithm": algorithms[graph], "options": options}
         if roll < 0.005:
             del edges[graph]
@@ -64,9 +69,10 @@ def mixed_records(seed, partitions=4, is_format_1=False):
     for number in itertools.count():
         place, graph = generator.choice(list(enumerate(algorithms)))
         spoiled = generator.random() < 0.03
+        time = {"time": number / 100} if graph in timed else {}
         yield {
             "key": graph,
-            "value": generator.choice(_MALFORMED) if spoiled else json.dumps(event(graph)),
+            "value": generator.choice(malformed) if spoiled else json.dumps(event(graph) | time),
             "partition": place % partitions,
             "headers": [("traceparent", str(number))] if number % 10 == 0 else [],
         }

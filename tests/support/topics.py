@@ -50,6 +50,16 @@ def read_records(settings, role):
     return [json.loads(message.value()) for message in read_messages(settings, role)]
 
 
+def color_table(settings):
+    """The colors topic, as a KTable would hold it."""
+    table = {}
+    for message in read_messages(settings, "colors"):
+        key, value = json.loads(message.key()), json.loads(message.value() or "null")
+        assert value is None or value == key | {"color": value["color"]}
+        table[key["graph"], key["vertex"]] = value and value["color"]
+    return {vertex: color for vertex, color in table.items() if color}
+
+
 def produce(settings, records, **config):
     """Each record is a dict of `Producer.produce` arguments. The default partitioner is Java's."""
     failures = []

@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from coloring import ALGORITHMS
-from coloring.options import DEFAULTS
+from coloring.options import OPTIONS
 from pipeline.cli import main
 
 
@@ -17,7 +17,7 @@ def test_help_lists_every_algorithm_and_option(command):
     text = CliRunner().invoke(main, [*command.split(), "--help"]).stdout
     algorithms, options, example = text[text.index("Algorithms") :].split("\n\n")
     assert set(re.findall(r"^ {4}(\S+)", algorithms, re.M)) == set(ALGORITHMS)
-    assert set(re.findall(r"^ {4}(\w+)=", options, re.M)) == set(DEFAULTS)
+    assert set(re.findall(r"^ {4}(\w+)=", options, re.M)) == set(OPTIONS)
     assert f"dyncolor {command or 'color'} " in example
 
 

@@ -1,7 +1,7 @@
 """The engine answers every kind of record with the bytes that release 0.1.0 did.
 
 Each line of the file has a record of `random_records`, and what home 1 of two sent for it. Bytes
-are written as Latin-1.
+are written as Latin-1. It leaves out quoted keys and upper-case ops, which 0.1.0 misread.
 """
 
 import json
@@ -19,7 +19,10 @@ from tests.support.random_records import LIMITS
 TEXT = Path(__file__).with_name("released-answers.jsonl").read_text()
 LINES = [json.loads(line) for line in TEXT.splitlines()]
 # Messages that list the ops or the options have grown.
-NEWER = re.compile(rb", join, leave, [\w, ]+, renumber|, capacity, distance|, fewest-clashes")
+NEWER = re.compile(
+    rb", join, leave, [\w, ]+, advance|, capacity, distance|, ttl, drop_isolated, clock"
+    rb"|, fewest-clashes(, \w+)*"
+)
 
 
 def raw(text):

@@ -1,0 +1,27 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from coloring.graph_state cimport GraphState
+from coloring.native.ints cimport Ints, ints_of
+from coloring.native.machine cimport Done
+from coloring.storage.journal cimport LEAVE, REMOVE, UNLINK
+from coloring.structures.timeline cimport GROUPS
+
+cdef int64_t _MEMBERSHIP, _DROP
+
+
+cdef class RemovalEditor(GraphState):
+    cdef int64_t max_expiry_work
+
+    @cython.final
+    cdef bint expire(self, int64_t time, int64_t max_work) except -1
+    @cython.final
+    cdef inline Done cut(self, int a, int b) except -1
+    cdef void release(self, object id, Ints members)
+    cdef void erase(self, int v)
+    cdef void after_loss(self, int a, int b)
+    cdef void note_members(self, int op, object id, Ints members)
+    cdef bint _drop_if_isolated(self, int v) except -1
+
+
+cdef int64_t time_argument(object seconds) except? -1

@@ -1,0 +1,9 @@
+"""What a worker must know of its topics as they are."""
+
+from typing import NamedTuple
+
+
+class Layout(NamedTuple):
+    partitions: dict[str, int]  # by role
+    max_forward_bytes: int
+    blank_key: bytes | None  # for a reject that names no graph: a compacted topic refuses null
