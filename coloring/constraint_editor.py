@@ -166,6 +166,8 @@ class ConstraintEditor(RemovalEditor):
             raise Refusal(
                 "unsupported", "can change a ttl, but neither add or lift one, nor its clock"
             )
+        if any(options.get(name) != before.get(name) for name in ("depth", "big")):
+            raise Refusal("unsupported", "cannot change depth or big: the colors rest on them")
         highest = max(self.recorder.color_counts(), default=0)
         if highest > options.get("max_colors", MAX_INT):
             advice = "compact and renumber may lower it"

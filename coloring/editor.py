@@ -18,7 +18,7 @@ from coloring.constraint_editor import ConstraintEditor
 from coloring.errors import ColoringError, Refusal, shorten
 from coloring.native.id_index import MAX_IDS, UNUSED, IdIndex
 from coloring.ops import CODES, NAMES, UNKNOWN, UPDATES, Operand, split_entry
-from coloring.options import CLIQUE_EFFORT, CLOCKS, MAX_INT, MAX_SECONDS
+from coloring.options import CLIQUE_EFFORT, CLOCKS, MAX_DEPTH, MAX_INT, MAX_SECONDS
 from coloring.recorder import Recorder
 from coloring.results import Change
 from coloring.storage.journal import Effects, Journal
@@ -35,7 +35,7 @@ if not cython.compiled:
 
 __all__ = ["BY_NAME", "CODES", "MAX_INT", "NAMES", "UNKNOWN", "UPDATES", "Operand", "split_entry"]
 __all__ += ["COLD_DISTANCE", "ChangeLog", "Edge", "Editor", "editor_of", "look_ahead"]
-__all__ += ["CLOCKS", "MAX_SECONDS", "time_argument"]
+__all__ += ["CLOCKS", "MAX_DEPTH", "MAX_SECONDS", "time_argument"]
 
 INSERT, DELETE = CODES["insert"], CODES["delete"]
 
@@ -55,7 +55,7 @@ class Editor(ConstraintEditor):
         recorder = Recorder(options.get("emit_changes", True))
         ConstraintEditor.__init__(self, name, BY_NAME[name](recorder))
         self.set_options(options)
-        self._max_edges = self.max_expiry_work = 1 << 60
+        self._max_edges = 1 << 60
         self._max_compact_budget = MAX_INT
 
     # How a worker sets a graph up.
@@ -103,7 +103,7 @@ class Editor(ConstraintEditor):
     def format(self) -> int:
         """The oldest format of effects that holds the graph, and those that wait to be taken."""
         is_configured = self.recorder.journal is not None and self.recorder.journal.has_options
-        is_newer = self.has_newer_options or self.algorithm.constraints is not None
+        is_newer = self.is_newer or self.algorithm.constraints is not None
         return 2 if is_configured or is_newer else 1
 
     def clash_totals(self) -> tuple[int, int]:

@@ -21,7 +21,8 @@ cdef class GraphState:
     cdef object groups
     cdef list newcomers
     cdef int max_degree, max_vertices
-    cdef bint busy, drops_isolated, has_newer_options
+    cdef long long max_expiry_work
+    cdef bint busy, drops_isolated, is_newer
     cdef object damage
 
     cdef void enter(self)

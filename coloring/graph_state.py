@@ -12,7 +12,7 @@ from coloring.algorithms.smallest_free import SmallestFree
 from coloring.errors import ColoringError, Refusal
 from coloring.native.id_index import MAX_IDS, IdIndex
 from coloring.native.ints import Ints
-from coloring.options import FORMAT_1_OPTIONS, MAX_INT, microseconds
+from coloring.options import FORMAT_1_OPTIONS, microseconds
 from coloring.structures.group_ids import GroupIds
 from coloring.structures.timeline import Timeline
 
@@ -33,8 +33,9 @@ class GraphState:
         self.recorder = algorithm.recorder
         self.max_degree, self.max_vertices = 0, MAX_IDS
         self.timeline: Any = None  # if there is a `ttl`
+        self.max_expiry_work = 1 << 60
         self.drops_isolated = False
-        self.has_newer_options = False  # than format 1
+        self.is_newer = False  # than format 1, by its algorithm or options
         self.busy = False
         self.damage: Any = None  # the type of the error that left an update half done
         self.newcomers: Any = None  # the vertices that an `Attempt` has added
@@ -73,16 +74,12 @@ class GraphState:
             if capacity != self.algorithm.constraints.capacity:
                 self.algorithm.constraints.set_capacity(capacity)
                 self.recorder.work += 32 * self.vertices.count
-        if isinstance(self.algorithm, SmallestFree):
-            algorithm = cython.cast(SmallestFree, self.algorithm)
-            algorithm.lower_on_delete = options.get("lower_on_delete", False)
-            algorithm.budget = options.get("budget", 0)
-            algorithm.max_colors = options.get("max_colors", MAX_INT)
+        self.algorithm.take_options(options)
         if "ttl" in options:
             self.timeline = self.timeline or Timeline(0)
             self.timeline.ttl = microseconds("ttl", options["ttl"])
         self.drops_isolated = options.get("drop_isolated", "ttl" in options)
-        self.has_newer_options = not FORMAT_1_OPTIONS.issuperset(options)
+        self.is_newer = self.algorithm.remembers or not FORMAT_1_OPTIONS.issuperset(options)
         self.options = options or None
 
     def require_room(self, vertices: int) -> None:

@@ -9,6 +9,7 @@ MAX_INT = 2**31 - 2  # colors and budgets are 32-bit integers, with room for one
 MAX_SECONDS = 4 * 10**12  # so that a time in microseconds has 62 bits
 DEFAULT_COMPACT_BUDGET = 100_000
 CLIQUE_EFFORT = 20_000_000  # steps that `lower_bound` takes, about
+MAX_DEPTH = 30  # of `buckets`, whose counter then fits 62 bits
 CLOCKS = ("wall", "event")
 
 
@@ -59,6 +60,9 @@ OPTIONS: dict[str, tuple[Any, Callable[[str, Any], Any]]] = {
     "ttl": (None, _duration),
     "drop_isolated": (None, _switch),  # by default, as there is a `ttl`
     "clock": ("wall", _clock),
+    "seed": (0, partial(whole_number, least=0)),
+    "depth": (3, partial(whole_number, least=1, most=MAX_DEPTH)),
+    "big": (False, _switch),
 }
 FORMAT_1_OPTIONS = frozenset(list(OPTIONS)[:4])
 

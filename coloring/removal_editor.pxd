@@ -11,8 +11,6 @@ cdef int64_t _MEMBERSHIP, _DROP
 
 
 cdef class RemovalEditor(GraphState):
-    cdef int64_t max_expiry_work
-
     @cython.final
     cdef bint expire(self, int64_t time, int64_t max_work) except -1
     @cython.final

@@ -12,8 +12,10 @@ Vertices are the integers from 0. The same arguments always give the same stream
 import itertools
 import math
 import random
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
+from functools import partial
+from typing import cast
 
 from coloring import Graph
 
@@ -186,10 +188,40 @@ def _against_implicit(vertices: int) -> _Updates:
         yield "insert", v, v ^ (1 << (v.bit_length() - 1))
 
 
+def _watch_colors(algorithm: str, vertices: int) -> _Updates:
+    """On a complete bipartite graph, joins and parts two of one color, the last to move if it can.
+
+    No draw then buys `randomized` any time, and every few conflicts cost `buckets` a whole reset.
+    """
+    graph, side = Graph(algorithm), math.isqrt(vertices)
+    holders: defaultdict[int, dict[int, None]] = defaultdict(dict)  # by color; the latest last
+
+    def insert(u: int, v: int) -> tuple[str, int, int]:
+        for vertex, color, previous in graph.insert(u, v):
+            for old in previous, color:  # so that the color, too, comes last
+                held = holders.pop(old or 0, {})
+                held.pop(cast(int, vertex), None)
+                holders[old or 0] = held
+            holders[color or 0][cast(int, vertex)] = None
+        return "insert", u, v
+
+    yield from itertools.starmap(insert, itertools.product(range(side), range(side, 2 * side)))
+    for _ in range(vertices):
+        shared = next((held for held in reversed(holders.values()) if len(held) > 1), None)
+        if shared is None:
+            return
+        u, v = next(iter(shared)), next(reversed(shared))
+        yield insert(u, v)
+        graph.delete(u, v)
+        yield "delete", u, v
+
+
 _WORST_CASES: dict[str, Callable[[int], _Updates]] = {
     "general": _against_general,
     "sparse": _against_sparse,
     "fewest-clashes": _against_general,  # its hubs make each move read many neighbors
+    "randomized": partial(_watch_colors, "randomized"),
+    "buckets": partial(_watch_colors, "buckets"),
     "bipartite": _against_bipartite,
     "bipartite-explicit": _against_explicit,
     "bipartite-log": _binomial_tree,

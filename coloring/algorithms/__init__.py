@@ -5,8 +5,10 @@ from coloring.algorithms.bipartite import Bipartite
 from coloring.algorithms.bipartite_explicit import BipartiteExplicit
 from coloring.algorithms.bipartite_implicit import BipartiteImplicit
 from coloring.algorithms.bipartite_log import BipartiteLog
+from coloring.algorithms.buckets import Buckets
 from coloring.algorithms.fewest_clashes import FewestClashes
 from coloring.algorithms.general import General
+from coloring.algorithms.randomized import Randomized
 from coloring.algorithms.sparse import Sparse
 
 BY_NAME: dict[str, type[Algorithm]] = {
@@ -17,4 +19,6 @@ BY_NAME: dict[str, type[Algorithm]] = {
     "bipartite-log": BipartiteLog,
     "bipartite-implicit": BipartiteImplicit,
     "fewest-clashes": FewestClashes,
+    "randomized": Randomized,
+    "buckets": Buckets,
 }

@@ -13,9 +13,10 @@ cdef class Algorithm:
     cdef readonly Recorder recorder
     cdef Ints colors
     cdef Constraints constraints
-    cdef bint explicit, deletes, is_proper
+    cdef bint explicit, deletes, is_proper, remembers
     cdef int max_budget
 
+    cdef void take_options(self, dict options)
     cdef int color(self, int v) except -1
     cdef void add_vertex(self, int v)
     cdef void remove_vertex(self, int v)
@@ -26,6 +27,8 @@ cdef class Algorithm:
     cdef Done after_delete(self, int u, int v) except -1
     cdef void set_color(self, int v, int color)
     cdef void flip(self, int v)
+    cdef void remember(self, Ints words)
+    cdef void recall(self, Ints words)
     cdef void admit_pin(self, int color)
     cdef void pin(self, int v, int color)
     cdef bint is_pinned(self, int v) noexcept

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import cython  # noqa: F401
@@ -24,9 +25,9 @@ class Algorithm:
     add is absent and one to remove is present. Each change of color is reported to `recorder`.
 
     `insert`, `after_delete`, `pin` and `compact` *decide* colors. A decision must follow from the
-    edges, colors, pins and vertex numbers alone, since a restored graph has nothing else: it is
-    rebuilt by the other methods, which decide nothing. `set_color` and `flip` raise ValueError when
-    a damaged stream asks for what the algorithm cannot hold.
+    edges, colors, pins, vertex numbers and what it has told `remember`, since a restored graph has
+    nothing else: it is rebuilt by the other methods, which decide nothing. They raise ValueError
+    when a damaged stream asks for what the algorithm cannot hold.
     """
 
     OPTIONS = COMMON_OPTIONS
@@ -39,7 +40,11 @@ class Algorithm:
         self.colors = Ints()
         self.deletes = True  # if not, `unlink` and `remove_vertex` are never called
         self.is_proper = True  # if not, an edge's ends may share a color
+        self.remembers = False  # whether it has `memories`
         self.max_budget = 0x7FFFFFFF
+
+    def take_options(self, options: dict[str, Any]) -> None:
+        """Those that differ from the defaults, at the start and after each `configure`."""
 
     def color(self, v: int) -> int:
         """The visible color."""
@@ -82,6 +87,18 @@ class Algorithm:
     def flip(self, v: int) -> None:
         """Swap the colors 1 and 2 in the component of `v`."""
         raise ValueError("damaged effects: this algorithm flips no components")
+
+    def remember(self, words: Ints) -> None:
+        """Put what no color shows on the record, for `recall`."""
+        if self.recorder.journal is not None:
+            self.recorder.journal.write_memory(words)
+
+    def recall(self, words: Ints) -> None:
+        raise ValueError("damaged effects: this algorithm remembers nothing")
+
+    def memories(self) -> Iterable[Ints]:
+        """What a snapshot must `recall`, after the edges."""
+        return ()
 
     def admit_pin(self, color: int) -> None:
         """Raise a `Refusal` if no vertex at all may be pinned to `color`."""

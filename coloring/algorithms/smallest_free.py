@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 
 from coloring.algorithms.base import COMMON_OPTIONS, TIME_OPTIONS, Algorithm
@@ -46,6 +48,11 @@ class SmallestFree(Algorithm):
     def remove_vertex(self, v: int) -> None:
         self.colors.data[v] = 0
         self.set_pinned(v, False)
+
+    def take_options(self, options: dict[str, Any]) -> None:
+        self.lower_on_delete = options.get("lower_on_delete", False)
+        self.budget = options.get("budget", 0)
+        self.max_colors = options.get("max_colors", MAX_INT)
 
     def admit(self, u: int, v: int) -> None:
         # A new end has one neighbor, so two colors are enough for it.

@@ -7,7 +7,7 @@ from coloring.native.machine cimport Done
 from coloring.native.text cimport put_varint
 
 cdef int ADD, REMOVE, LINK, UNLINK, SET_COLOR, FLIP, PIN, UNPIN, MAX_DEGREE, NEIGHBORS, SKIP
-cdef int CONSTRAIN, JOIN, LEAVE, ALLOW, SIZE, WEIGHT, CONFIGURE, TIME, SEE, RENEW
+cdef int CONSTRAIN, JOIN, LEAVE, ALLOW, SIZE, WEIGHT, CONFIGURE, TIME, SEE, RENEW, MEMORY
 
 
 @cython.final
@@ -19,6 +19,7 @@ cdef class Journal(Buffer):
     cdef void write_members(self, int op, object group, Ints members, Py_ssize_t start, Py_ssize_t stop)
     cdef void write_list(self, int op, int v, Ints words)
     cdef void write_options(self, dict options)
+    cdef void write_memory(self, Ints words)
     cdef void write_time(self, int64_t time)
     cdef void take_back(self, Py_ssize_t size, Py_ssize_t ids)
     cdef inline Done _add_id(self, object id) except -1

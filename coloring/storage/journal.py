@@ -38,11 +38,12 @@ Format 2 adds these. The four after CONSTRAIN imply it.
                                 LINK, NEIGHBORS, JOIN and the next two say "seen now".
 20    SEE         u v           The edge is seen again.
 21    RENEW       n v1 .. vn    Their memberships in the next id of `vertices` are seen again.
+22    MEMORY      n w1 .. wn    The algorithm's own words: see `recall` in its module.
 ====  ==========  ============  ==================================================================
 
 A snapshot has ADD or SKIP for each number in turn, then each vertex's PIN and its NEIGHBORS of
-lower number in rising order, then any constraints, then all that has a time from the oldest on,
-then MAX_DEGREE. Equal states give equal snapshots.
+lower number in rising order, then any constraints or memories, then all that has a time from the
+oldest on, then MAX_DEGREE. Equal states give equal snapshots.
 """
 
 from __future__ import annotations
@@ -79,6 +80,7 @@ CONFIGURE = 18
 TIME = 19
 SEE = 20
 RENEW = 21
+MEMORY = 22
 
 Effects = tuple[bytes, list[Any]]
 
@@ -111,6 +113,10 @@ class Journal(Buffer):
         self.has_options = True
         self._add_id(json.dumps(options))
         self.write_word(CONFIGURE)
+
+    def write_memory(self, words: Ints) -> None:
+        self.write(MEMORY, words.size)
+        self.write_words(words, 0, words.size)
 
     def write_time(self, time: int) -> None:
         self.write_pair(TIME, time >> 31, time & 0x7FFFFFFF)

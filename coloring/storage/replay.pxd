@@ -6,7 +6,7 @@ from coloring.algorithms.smallest_free cimport SmallestFree
 from coloring.graph_state cimport GraphState
 from coloring.storage.journal cimport (
     ADD, FLIP, LINK, MAX_DEGREE, NEIGHBORS, PIN, REMOVE, SET_COLOR, SKIP, UNLINK, UNPIN, decode,
-    ALLOW, CONFIGURE, CONSTRAIN, JOIN, RENEW, SEE, SIZE, TIME, WEIGHT,
+    ALLOW, CONFIGURE, CONSTRAIN, JOIN, MEMORY, RENEW, SEE, SIZE, TIME, WEIGHT,
 )
 from coloring.native.ints cimport Ints
 from coloring.native.machine cimport prefetch
@@ -29,6 +29,7 @@ cdef class Replay:
     cdef void _run_timed(self, int op)
     cdef object _id(self)
     cdef int _word(self) except -1
+    cdef Ints _list(self)
     cdef int _vertex(self) except -1
     cdef void _add(self)
     cdef void _set_color(self, int v)

@@ -26,6 +26,7 @@ if not cython.compiled:
         JOIN,
         LINK,
         MAX_DEGREE,
+        MEMORY,
         NEIGHBORS,
         PIN,
         REMOVE,
@@ -104,6 +105,8 @@ class Replay:
             self.state.vertices.skip_number()
         elif op == CONFIGURE:
             self._configure()
+        elif op == MEMORY:
+            algorithm.recall(self._list())
         elif TIME <= op <= RENEW:
             self._run_timed(op)
         else:
@@ -114,9 +117,8 @@ class Replay:
     def _run_constraint(self, op: int) -> None:
         constraints = self.state.constrained().constraints
         if op == ALLOW:
-            v, allowed = self._vertex(), Ints()
-            for _ in range(self._word()):
-                allowed.append(self._word())
+            v = self._vertex()
+            allowed = self._list()
             colors = allowed.to_list()
             self._require(colors == sorted(set(colors) - {0}), "a list is out of order")
             self._require(max(colors, default=0) <= MAX_LISTED, "a list's color is too high")
@@ -149,7 +151,7 @@ class Replay:
 
     def _configure(self) -> None:
         text = self._id()
-        given = json.loads(text) if isinstance(text, str) else None
+        given: Any = json.loads(text) if isinstance(text, str) else None
         self._require(isinstance(given, dict), "options are no object")
         self._require(("ttl" in given) == (self.state.timeline is not None), "a ttl comes or goes")
         accepted = type(self.state.algorithm).OPTIONS
@@ -196,6 +198,12 @@ class Replay:
                 adjacency.prefetch_block(self.words.data[at + 12])
         self.at = at + 1
         return self.words.data[at]
+
+    def _list(self) -> Ints:
+        words = Ints()
+        for _ in range(self._word()):
+            words.append(self._word())
+        return words
 
     def _vertex(self) -> int:
         v = self._word()

@@ -68,7 +68,8 @@ def snapshot(state: GraphState, chunk_ops: int) -> Iterator[Any]:
             piece.write_words(neighbors, done, done + count)
             done += count
             room -= count
-    for ops in chain(_write_constraints(state, piece, chunk_ops), _write_times(state, piece)):
+    constraints = _write_constraints(state, piece, chunk_ops)
+    for ops in chain(constraints, _write_memories(state, piece), _write_times(state, piece)):
         if (room := room - ops) <= 0:
             yield piece.take()
             room = chunk_ops
@@ -100,6 +101,13 @@ def _write_constraints(state: GraphState, piece: Journal, most: int) -> Iterator
             piece.write_pair(WEIGHT, edge >> 31, edge & 0x7FFFFFFF)
             piece.write_word(weight)
             yield 1
+
+
+@cython.locals(state=GraphState, piece=Journal)
+def _write_memories(state: GraphState, piece: Journal) -> Iterator[int]:
+    for words in state.algorithm.memories():
+        piece.write_memory(words)
+        yield 1
 
 
 @cython.locals(state=GraphState, piece=Journal, entry=cython.int, time=cython.longlong)

@@ -13,6 +13,8 @@ Algorithms, for --algorithm:
   bipartite-explicit  No deletes, and a query is one read.
   bipartite-log       No deletes, one recoloring an update, a few more colors.
   fewest-clashes      Takes every edge within max_colors, and keeps clashes few.
+  randomized          Δ+1 colors in O(1) expected time, but more of them.
+  buckets             Recolors in bulk, for a bound on colors that is free of Δ.
 
 \b
 Options, for --option. The first five are for general and sparse:
@@ -24,6 +26,9 @@ Options, for --option. The first five are for general and sparse:
   ttl=SECONDS           An edge lasts so long from when it was last seen.
   clock=event           That goes by the records' time field, not Kafka's.
   drop_isolated=true    A vertex goes with its last edge, as it does under ttl.
+  seed=N                For randomized.
+  depth=N               For buckets: the levels, 3 by default.
+  big=true              For buckets: fewer colors, and more recolorings.
   emit_changes=false    Keep the colors, and announce no changes.
 
 \b

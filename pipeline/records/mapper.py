@@ -67,7 +67,8 @@ class Mapper(Buffer):
 
     def _rewrite_change(self, event: Event) -> None:
         op = DELETE_ROW  # which a tombstone is
-        if (key := event.key()) is not None:
+        key: Any = event.key()
+        if key is not None:
             key = self._plain(key)
             is_object = self._picker.pick(key, 0, len(key))
             if is_object and self._is_envelope():  # whose schema may change while the row stays

@@ -5,7 +5,7 @@ from typing import Any
 
 import msgspec
 
-from coloring.editor import BY_NAME, CLOCKS, MAX_INT, MAX_SECONDS, UPDATES, Operand
+from coloring.editor import BY_NAME, CLOCKS, MAX_DEPTH, MAX_INT, MAX_SECONDS, UPDATES, Operand
 from pipeline.records.events import REASONS, ChangeRecord, RejectRecord
 from pipeline.settings import Settings
 
@@ -25,6 +25,9 @@ _OPTIONS = {
     "ttl": {"type": ["number", "null"], "minimum": 1e-6, "maximum": MAX_SECONDS},
     "drop_isolated": {"type": ["boolean", "null"]},
     "clock": {"enum": list(CLOCKS)},
+    "seed": _BUDGET,
+    "depth": {"type": "integer", "minimum": 1, "maximum": MAX_DEPTH},
+    "big": {"type": "boolean"},
 }
 _JSON = {
     "time": {"type": "number", "minimum": -MAX_SECONDS, "maximum": MAX_SECONDS},

@@ -90,7 +90,7 @@ def test_the_adversary_builds_a_path_of_any_length_and_each_edge_is_a_conflict(v
 def test_a_worst_case_is_a_valid_stream(algorithm, vertices):
     oracle, graph = replayed(worst_case(algorithm, vertices)), after_worst_case(algorithm, vertices)
     assert set(oracle) <= set(range(vertices))
-    assert len(oracle) > 0.8 * vertices
+    assert max(len(oracle), len(oracle.edges)) > 0.8 * vertices
     assert all(graph.color(u) != graph.color(v) for u, v in oracle.edges)
     graph._editor.check()
 

@@ -1,0 +1,178 @@
+"""`buckets`: trades colors against recolorings, by a bound that does not depend on Δ.
+
+After Barba, Cardinal, Korman, Langerman, van Renssen, Roeloffzen and Verdonschot. Their static
+coloring is exact, and ours is greedy.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from math import isqrt
+from typing import Any
+
+import cython
+
+from coloring.algorithms.base import COMMON_OPTIONS, TIME_OPTIONS, Algorithm
+from coloring.algorithms.smallest_last import SmallestLast
+from coloring.errors import Refusal
+from coloring.native.ints import Ints
+from coloring.options import MAX_INT
+from coloring.recorder import Recorder
+from coloring.structures.adjacency import Adjacency
+
+if not cython.compiled:
+    from coloring.native.ints import ints_of
+
+
+class Buckets(Algorithm):
+    """Each bucket has colors of its own: 1 + bucket + buckets * local, both from 0.
+
+    Bucket 0 has the new vertices, and the others lie on `depth` levels. Conflicts are counted in
+    `base`, and each gathers one end and the levels that the count carries over into one bucket,
+    which is colored from scratch. When the count overflows, that is done to the whole graph.
+    """
+
+    OPTIONS = (*COMMON_OPTIONS, "depth", "big", *TIME_OPTIONS)
+
+    def __init__(self, recorder: Recorder) -> None:
+        Algorithm.__init__(self, recorder)
+        self.remembers = True
+        self.depth, self.is_big = 0, False
+        self.base, self.count = 2, 0
+        self.members = Adjacency()  # by level
+        self.gathered = Ints()
+        self.greedy = SmallestLast()
+
+    def take_options(self, options: dict[str, Any]) -> None:
+        shape = options.get("depth", 3), options.get("big", False)
+        if shape != (self.depth, self.is_big):
+            self.depth, self.is_big = shape
+            self._refile()
+
+    def remove_vertex(self, v: int) -> None:
+        self._unfile(v)
+        self.colors.data[v] = 0
+
+    @cython.locals(vertices=object)
+    def admit(self, u: int, v: int) -> None:
+        """Only with a bucket for each vertex can the colors outgrow their 31 bits."""
+        if self.depth == 1 and not self.is_big:
+            vertices: Any = self.recorder.num_vertices + (u < 0) + (v < 0)
+            if max(vertices, self.base) * (isqrt(self.adjacency.num_arcs + 2) + 2) > MAX_INT:
+                raise Refusal("limit", "could need too high a color: use a depth of 2 or more")
+
+    def insert(self, u: int, v: int) -> None:
+        self.admit(u, v)
+        self.adjacency.link(u, v)
+        if self.colors.data[u] == self.colors.data[v]:
+            self._part(u, v)
+
+    def _part(self, u: int, v: int) -> None:
+        level, digits = 0, self.count + 1
+        while level < self.depth and digits % self.base == 0:
+            level, digits = level + 1, digits // self.base
+        self._gather(u if self.adjacency.degree(u) < self.adjacency.degree(v) else v, level)
+        try:
+            self.greedy.run(self.adjacency, self.gathered)
+        except BaseException:  # it breathes, and so may be interrupted
+            self.adjacency.unlink(u, v)
+            raise
+        self.recorder.work += self.greedy.steps
+        if level == self.depth:
+            self._set_count(_least_base(self.gathered.size, self.depth), 0)
+            self._fill(0)
+        else:
+            self._set_count(self.base, self.count + 1)
+            self._fill(level + 1 if self.is_big else level * (self.base - 1) + digits % self.base)
+
+    def _gather(self, x: int, level: int) -> None:
+        self.gathered.clear()
+        if level == self.depth:
+            for v in range(self.colors.size):
+                if self.colors.data[v]:
+                    self.gathered.append(v)
+            return
+        levels = level + self.is_big
+        if not 0 <= self._level_of(x) < levels:
+            self.gathered.append(x)
+        for lower in range(levels):
+            for place in range(self.members.start(lower), self.members.stop(lower)):
+                if self.members.pool.data[place] >= 0:
+                    self.gathered.append(self.members.pool.data[place])
+        self.gathered.sort()
+
+    def _fill(self, bucket: int) -> None:
+        for place in range(self.gathered.size):
+            color = 1 + bucket + self._buckets() * self.greedy.colors.data[place]
+            if color != self.colors.data[self.gathered.data[place]]:
+                self.set_color(self.gathered.data[place], color)
+        if self.recorder.journal is not None:
+            self.remember(self._memory())
+
+    def set_color(self, v: int, color: int) -> None:
+        self._unfile(v)
+        Algorithm.set_color(self, v, color)
+        self._file(v)
+
+    @cython.locals(count=cython.longlong)
+    def recall(self, words: Ints) -> None:
+        """The base, and the count's high and low 31 bits."""
+        if words.size != 3 or words.data[0] < 2:
+            raise ValueError("damaged effects: a memory is no base and count")
+        count = words.data[1]
+        self._set_count(words.data[0], count << 31 | words.data[2])
+
+    def memories(self) -> Iterable[Ints]:
+        return [self._memory()]
+
+    def _memory(self) -> Ints:
+        return ints_of([self.base, self.count >> 31, self.count & 0x7FFFFFFF])
+
+    def _set_count(self, base: int, count: int) -> None:
+        self.count = count
+        if base != self.base:
+            self.base = base
+            self._refile()
+
+    def _buckets(self) -> int:
+        return 1 + self.depth * (1 if self.is_big else self.base - 1)
+
+    def _level_of(self, v: int) -> int:
+        """-1 in bucket 0."""
+        bucket = max(self.colors.data[v] - 1, 0) % self._buckets()
+        return bucket - 1 if self.is_big or bucket == 0 else (bucket - 1) // (self.base - 1)
+
+    def _file(self, v: int) -> None:
+        if self._level_of(v) >= 0:
+            self.members.add_arc(self._level_of(v), v)
+
+    def _unfile(self, v: int) -> None:
+        if self._level_of(v) >= 0:
+            self.members.remove_arc(self._level_of(v), v)
+
+    def _refile(self) -> None:
+        self.members = Adjacency(self.adjacency.list_bits)
+        self.members.add_vertex(self.depth - 1)
+        for v in range(self.colors.size):
+            self._file(v)
+
+    def check(self) -> None:
+        Algorithm.check(self)
+        self.members.check()
+        listed, base = Ints(), cython.cast(object, self.base)
+        for level in range(self.depth):
+            self.members.list_neighbors(level, listed)
+            filed = [v for v in range(self.colors.size) if self._level_of(v) == level]
+            assert sorted(listed.to_list()) == filed
+            buckets = [(self.color(v) - 1) % self._buckets() for v in filed]
+            digit = self.count // base**level % base
+            assert len(set(buckets)) <= digit
+            largest = max(map(buckets.count, buckets), default=0)
+            assert largest <= base**level * (digit if self.is_big else 1)
+
+
+def _least_base(vertices: Any, depth: Any) -> int:
+    base: Any = max(2, int(vertices ** (1 / depth)))
+    while base**depth < vertices:
+        base += 1
+    return base
