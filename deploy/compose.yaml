@@ -20,6 +20,7 @@ x-worker: &worker
 
 x-worker-environment: &worker-environment
   DYNCOLOR_BROKER: kafka:19092
+  DYNCOLOR_STANDBYS: "1"
   DYNCOLOR_HTTP_TOKEN: ${DYNCOLOR_HTTP_TOKEN:?put a token of your choice in deploy/.env}
 
 services:

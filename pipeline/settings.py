@@ -94,6 +94,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     # Worker
     max_memory: Annotated[int, Meta(ge=0)] = 0
     skip: str = ""
+    standbys: Annotated[int, Meta(ge=0, le=100)] = 0
+    handover_timeout: Annotated[float, Meta(ge=0, le=3600)] = 20.0
     session_timeout: Seconds = 10.0
     stall_timeout: Seconds = 300.0
     max_record_bytes: Annotated[int, Meta(ge=65_536)] = 900_000

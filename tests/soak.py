@@ -26,6 +26,8 @@ from tests.support.load import (
     mixed_records,
     wait_for_progress,
 )
+from tests.support.ports import free_port
+from tests.support.proxy import Proxy
 from tests.support.workers import Worker, eventually
 
 MOST_WORKERS = 3
@@ -63,6 +65,32 @@ class Fleet:
         while len(self.workers) > size:
             self._remove()
 
+    def kill_standby(self):
+        """A newcomer, once it follows a home."""
+        self._add()
+        eventually(lambda: "standby_lag_seconds{" in self.workers[-1].get("/metrics"), "a standby")
+        self.workers.pop().stop(grace=0)
+
+    def kill_in_move(self):
+        """The worker that hands its homes over, or the one that is to get them."""
+        giver = self._take()
+        self._add()
+        giver.terminate()
+        time.sleep(self._random.uniform(0, 1))
+        if self._random.random() < 0.5:
+            self.workers.pop().stop(grace=0)
+            self._add()
+            assert giver.exit_status() == 0, giver.log
+        giver.stop(grace=0)
+
+    def cut_link(self):
+        """Between the workers, which all still reach Kafka."""
+        for worker in self.workers:
+            worker.link.cut()
+        time.sleep(self._random.uniform(0.1, 2))
+        for worker in self.workers:
+            worker.link.mend()
+
     def kill_broker(self):
         self._restart_broker(self._broker.kill)
 
@@ -74,7 +102,10 @@ class Fleet:
             assert worker.poll() is None, f"a worker exited:\n{worker.log}"
 
     def _add(self):
-        worker = Worker(self._settings, self._folder, **RESTLESS)
+        link = Proxy(port := free_port())
+        reach = {"http_port": port, "http_advertised_url": f"http://{link.address}"}
+        worker = Worker(self._settings, self._folder, standbys=1, **reach, **RESTLESS)
+        worker.link = link
         self.workers.append(worker)
         # The next fault may strike as it joins or recovers.
         eventually(lambda: "serves" in worker.log or worker.poll(), "a worker to start")
@@ -96,6 +127,7 @@ class Fleet:
 
 
 FAULTS = {"kill": 6, "freeze": 5, "terminate": 3, "scale": 4, "kill_broker": 1, "restart_broker": 1}
+FAULTS |= {"kill_standby": 2, "kill_in_move": 3, "cut_link": 2}
 
 
 @click.command(help=__doc__.partition("\n")[0])

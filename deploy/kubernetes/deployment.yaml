@@ -22,7 +22,8 @@ spec:
       automountServiceAccountToken: false
       # A Service named dyncolor-http would otherwise set DYNCOLOR_HTTP_PORT to a URL.
       enableServiceLinks: false
-      terminationGracePeriodSeconds: 30
+      # For preStop, handover_timeout and the last commits.
+      terminationGracePeriodSeconds: 40
       securityContext:
         runAsNonRoot: true
         runAsUser: 10001
@@ -66,7 +67,7 @@ spec:
             periodSeconds: 10
             timeoutSeconds: 10
             failureThreshold: 30
-          # A rebalance makes all workers unready at once. A short one must not empty the Service.
+          # A worker is unready while it takes a partition over. That must not empty the Service.
           readinessProbe:
             httpGet: {path: /readyz, port: http}
             periodSeconds: 5

@@ -172,3 +172,16 @@ tests:
           - exp_labels: {severity: warning}
             exp_annotations: {summary: Updates are rejected for passing a limit.}
       - {alertname: DyncolorLimitReached, eval_time: 35m}
+
+  - name: a standby may take minutes to load, but must catch up
+    interval: 1m
+    input_series:
+      - {series: 'coloring_standby_lag_seconds{job="dyncolor", instance="a", partition="0"}', values: 0+60x4 0x10}
+      - {series: 'coloring_standby_lag_seconds{job="dyncolor", instance="b", partition="1"}', values: 0+60x15}
+    alert_rule_test:
+      - {alertname: DyncolorStandbyBehind, eval_time: 4m}
+      - alertname: DyncolorStandbyBehind
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: dyncolor, instance: b, partition: "1"}
+            exp_annotations: {summary: "The standby of partition 1 on b is behind, so a takeover would be slow."}

@@ -59,6 +59,13 @@ groups:
         annotations:
           summary: "Partition {{ $labels.partition }} of {{ $labels.topic }} is {{ $value | humanize }} records behind."
 
+      - alert: DyncolorStandbyBehind
+        expr: coloring_standby_lag_seconds{job="dyncolor"} > 120
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "The standby of partition {{ $labels.partition }} on {{ $labels.instance }} is behind, so a takeover would be slow."
+
       - alert: DyncolorLatencyHigh
         expr: >-
           histogram_quantile(0.99,

@@ -143,7 +143,7 @@ class GraphStore:
         stored.is_dropped = True
 
     def journal(self, output: Output) -> list[StoredGraph]:
-        """Add the effects and counts since the last call. Returns their graphs that have a `ttl`."""
+        """Add the effects and counts since the last call. Returns their graphs with a `ttl`."""
         timed = []
         for stored in self._touched:
             if stored.is_dropped:

@@ -1,6 +1,8 @@
-"""Deals homes out to workers: evenly, whole, and moving as few as it can."""
+"""Carries the workers' claims to the group's leader, and its deal back."""
 
-from collections.abc import Callable, Iterable, Mapping
+import time
+import uuid
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import msgspec
@@ -9,67 +11,78 @@ from aiokafka.coordinator.protocol import (
     ConsumerProtocolMemberMetadata,
 )
 
+from pipeline.kafka.dealing import Claim, deal
 
-class _Claim(msgspec.Struct):
-    """What a worker tells the group's leader."""
 
+class Peer(msgspec.Struct, frozen=True):
+    member_id: str
+    process: str
     url: str
-    homes: list[int]
 
 
-class _Verdict(msgspec.Struct):
-    """What the leader tells every worker."""
+class Verdict(msgspec.Struct):
+    """What the leader tells one worker. A leader of 0.1 has only the first field."""
 
-    owners: dict[int, str]
-
-
-def deal(homes: int, held: Mapping[str, Iterable[int]]) -> dict[int, str]:
-    """Each home's member, given the homes that the members hold now."""
-    claims = {member: sorted(home for home in held[member] if home < homes) for member in held}
-    members = sorted(claims, key=lambda member: (-len(claims[member]), member))
-    even, extra = divmod(homes, len(members))
-    room = {member: even + (rank < extra) for rank, member in enumerate(members)}
-    owners: dict[int, str] = {}
-    for wishes in (claims, dict.fromkeys(members, range(homes))):
-        for member in members:
-            taken = [home for home in wishes[member] if home not in owners][: room[member]]
-            owners |= dict.fromkeys(taken, member)
-            room[member] -= len(taken)
-    return owners
+    owners: dict[int, str]  # each home's worker, by URL
+    epoch: int = 0
+    standbys: list[int] = []  # the homes to follow
+    inherits: list[int] = []  # those of them to ask for, once they are warm
+    peers: list[Peer] = []  # the others that can be watched
+    must_wait: bool = False  # whether it should not leave before the next deal
 
 
 class Assignor:
-    """aiokafka's assignor interface. Partition p of every input goes with home p mod `homes`."""
+    """aiokafka's assignor interface. Partition p of every input goes with home p mod `homes`.
+
+    It runs in the consumer's thread. The main one sets `warm` and `is_leaving`.
+    """
 
     name = "dyncolor-1"
 
-    def __init__(self, homes: int, url: str, held: Callable[[], list[int]]) -> None:
-        self.owners: dict[int, str] = {}
-        self._homes, self._url, self._held = homes, url, held
+    def __init__(self, homes: int, standbys: int, url: str) -> None:
+        self.process = uuid.uuid4().hex
+        self.warm: list[int] = []
+        self.is_leaving = False
+        self.verdict, self.heard_at = Verdict({}), 0.0
+        self._homes, self._standbys, self._url = homes, standbys, url
+        self._held: list[int] = []
 
     def metadata(self, topics: Iterable[str]) -> ConsumerProtocolMemberMetadata:
-        claim = msgspec.json.encode(_Claim(self._url, self._held()))
-        return ConsumerProtocolMemberMetadata(0, sorted(topics), claim)
+        epoch, standbys = self.verdict.epoch, self.verdict.standbys
+        warm = sorted({*self.warm} & {*standbys})
+        claim = Claim(self._url, self._held, epoch, self.process, standbys, warm, self.is_leaving)
+        return ConsumerProtocolMemberMetadata(0, sorted(topics), msgspec.json.encode(claim))
 
     def assign(
         self, cluster: Any, members: Mapping[str, ConsumerProtocolMemberMetadata]
     ) -> dict[str, ConsumerProtocolMemberAssignment]:
-        claims = {m: msgspec.json.decode(members[m].user_data, type=_Claim) for m in members}
-        owners = deal(self._homes, {member: claim.homes for member, claim in claims.items()})
-        verdict = _Verdict({home: claims[member].url for home, member in owners.items()})
+        claims = {m: msgspec.json.decode(members[m].user_data, type=Claim) for m in members}
+        owners, heirs, standbys = deal(self._homes, self._standbys, claims)
+        urls = {home: claims[member].url for home, member in owners.items()}
+        epoch = 1 + max(claim.epoch for claim in claims.values())
+        peers = [Peer(m, claim.process, claim.url) for m, claim in claims.items() if claim.process]
 
         def share(member: str, topic: str) -> tuple[str, list[int]]:
             numbers = cluster.partitions_for_topic(topic) or ()
             return topic, sorted(n for n in numbers if owners[n % self._homes] == member)
 
+        def verdict(member: str) -> Verdict:
+            inherits = [home for home in heirs if heirs[home] == member]
+            follows = [home for home in standbys if member in standbys[home]]
+            others = [peer for peer in peers if peer.member_id != member]
+            must_wait = not claims[member].is_leaving or member in map(owners.get, heirs)
+            return Verdict(urls, epoch, sorted(inherits + follows), inherits, others, must_wait)
+
         return {
             member: ConsumerProtocolMemberAssignment(
                 0,
                 [share(member, topic) for topic in metadata.subscription],
-                msgspec.json.encode(verdict),
+                msgspec.json.encode(verdict(member)),
             )
             for member, metadata in members.items()
         }
 
     def on_assignment(self, assignment: ConsumerProtocolMemberAssignment) -> None:
-        self.owners = msgspec.json.decode(assignment.user_data, type=_Verdict).owners
+        self.verdict = msgspec.json.decode(assignment.user_data, type=Verdict)
+        self.heard_at = time.monotonic()
+        self._held = sorted({number % self._homes for _, number in assignment.partitions()})

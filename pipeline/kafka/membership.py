@@ -16,6 +16,7 @@ from aiokafka.protocol.group import LeaveGroupRequest
 log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.5
+_JOIN_SECONDS = 0.02
 _SURPRISES_BEFORE_EXIT = 10
 
 
@@ -64,9 +65,25 @@ async def raise_errors(group: GroupCoordinator) -> None:
 async def leave(group: GroupCoordinator) -> None:
     """Leave at once, even in mid-rebalance, when a join blocks the coordinator's connection."""
     group._coordination_task.cancel()
-    if group.member_id and group.coordinator_id is not None:
-        request = LeaveGroupRequest(group.group_id, group.member_id)
-        await group._client.send(group.coordinator_id, request)
+    await _remove(group, group.member_id)
+
+
+async def evict(group: GroupCoordinator, member_id: str) -> None:
+    """Leave in another member's name, and hear of the rebalance without a heartbeat's delay."""
+    await _remove(group, member_id)
+    await is_member(group)
+
+
+async def rejoin(group: GroupCoordinator) -> None:
+    """Ask for a new deal. Kafka starts one if our claim has changed."""
+    while not _is_settled(group):  # a join under way may have the old claim
+        await asyncio.sleep(_JOIN_SECONDS)
+    group.request_rejoin()
+
+
+async def _remove(group: GroupCoordinator, member_id: str) -> None:
+    if member_id and group.coordinator_id is not None:
+        await group._client.send(group.coordinator_id, LeaveGroupRequest(group.group_id, member_id))
 
 
 def _is_settled(group: GroupCoordinator) -> bool:

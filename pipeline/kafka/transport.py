@@ -2,14 +2,15 @@
 
 Faust's consumer thread keeps the worker in its group, whatever the lanes are busy with. It reads
 no records: each lane fetches from the offsets in its own state and posts the fetch here. So a
-fetch is one Faust message, and Faust's flow control holds it back during a rebalance.
+fetch is one Faust message. Faust would stop them all in a rebalance, so it is told of none: to it,
+they come from one partition that never moves.
 """
 
 import asyncio
 import contextlib
 import math
-from collections.abc import Callable, Coroutine, Iterable
-from typing import Any, TypeVar
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
+from typing import Any, NamedTuple, TypeVar
 
 import aiokafka
 import faust
@@ -20,7 +21,7 @@ from faust.transport.drivers import aiokafka as driver
 from faust.types import TP, ConsumerMessage
 
 from pipeline.kafka import membership
-from pipeline.kafka.assignor import Assignor
+from pipeline.kafka.assignor import Assignor, Verdict
 from pipeline.kafka.connection import aiokafka_options
 from pipeline.kafka.fetch import Fetch
 from pipeline.settings import Settings
@@ -32,13 +33,30 @@ _FETCHER_NAP_MS = 3_600_000  # aiokafka's fetcher has nothing to do
 _NEW_PARTITIONS_MS = 3000  # how often the group looks for them
 
 
+class Standing(NamedTuple):
+    """The worker's place in its group. `verdict` is None when a rebalance begins."""
+
+    member_id: str
+    verdict: Verdict | None = None
+    partitions: frozenset[TopicPartition] = frozenset()
+    since: float = 0.0  # by `time.monotonic`
+
+
 class _Listener(driver.ConsumerRebalanceListener):
-    async def on_partitions_assigned(self, assigned: Iterable[TopicPartition]) -> None:
-        consumer = self._thread._ensure_consumer()
-        consumer.pause(*assigned)
-        # aiokafka would send no heartbeat until the main thread, however busy, has answered.
-        consumer._coordinator._start_heartbeat_task()
-        await super().on_partitions_assigned(assigned)
+    """It waits for nothing, since aiokafka sends no heartbeat meanwhile."""
+
+    def on_partitions_revoked(self, revoked: Iterable[TopicPartition]) -> Any:
+        self._tell()
+
+    def on_partitions_assigned(self, assigned: Iterable[TopicPartition]) -> Any:
+        self._thread._ensure_consumer().pause(*assigned)
+        assignor = self._thread.transport.assignor  # type: ignore[attr-defined]
+        self._tell(assignor.verdict, frozenset(assigned), assignor.heard_at)
+
+    def _tell(self, *news: Any) -> None:
+        consumer: Any = self._thread.consumer
+        standing = Standing(consumer._coordinator.member_id, *news)
+        consumer.loop.call_soon_threadsafe(consumer._standings.put_nowait, standing)
 
 
 class _Thread(driver.AIOKafkaConsumerThread):
@@ -51,7 +69,7 @@ class _Thread(driver.AIOKafkaConsumerThread):
             partition_assignment_strategy=[transport.assignor],
             enable_auto_commit=False,
             session_timeout_ms=session_ms,
-            heartbeat_interval_ms=min(1000, session_ms // 6),
+            heartbeat_interval_ms=min(500, session_ms // 6),
             rebalance_timeout_ms=session_ms + 20_000,
             request_timeout_ms=session_ms + 25_000,
             metadata_max_age_ms=_NEW_PARTITIONS_MS,
@@ -63,15 +81,21 @@ class _Thread(driver.AIOKafkaConsumerThread):
 
 class Consumer(driver.Consumer):
     RebalanceListener = _Listener
-    on_resume: Callable[[], None]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self._posted: asyncio.Queue[Fetch] = asyncio.Queue()
+        self._standings: asyncio.Queue[Standing] = asyncio.Queue()
+        self._flows = asyncio.Event()
+        self._source = TP(self.transport.settings.topic("edges"), 0)  # type: ignore[attr-defined]
 
-    @property
-    def member_id(self) -> str:
-        return self._coordinator.member_id
+    async def standings(self) -> AsyncIterator[Standing]:
+        first = await self._standings.get()  # by which Faust has subscribed
+        self.app.on_rebalance_start()
+        await self.on_partitions_assigned(self.assignment())
+        yield first
+        while True:
+            yield await self._standings.get()
 
     def post(self, fetch: Fetch) -> None:
         self._posted.put_nowait(fetch)
@@ -82,20 +106,25 @@ class Consumer(driver.Consumer):
     async def committed(self, inputs: Iterable[TopicPartition]) -> dict[TopicPartition, int]:
         return await self._in_thread(membership.committed(self._coordinator, inputs))
 
+    async def rejoin(self) -> None:
+        await self._in_thread(membership.rejoin(self._coordinator))
+
+    async def evict(self, member_id: str) -> None:
+        await self._try(membership.evict(self._coordinator, member_id))
+
     async def leave(self) -> None:
-        """If Kafka cannot be told, the session runs out instead."""
         if self._thread._consumer and self._coordinator:
-            # RuntimeError: a crash has closed the thread's loop, and must not be hidden.
-            with contextlib.suppress(TimeoutError, errors.KafkaError, RuntimeError):
-                async with asyncio.timeout(_LEAVE_SECONDS):
-                    await self._in_thread(membership.leave(self._coordinator))
+            await self._try(membership.leave(self._coordinator))
+
+    def assignment(self) -> set[TP]:
+        return {self._source}
 
     async def on_started(self) -> None:
         self.add_future(self._in_thread(membership.raise_errors(self._coordinator)))
 
     def resume_flow(self) -> None:
         super().resume_flow()
-        self.on_resume()
+        self._flows.set()
 
     async def perform_seek(self) -> None:
         """There is nothing to seek: positions belong to the lanes."""
@@ -110,8 +139,8 @@ class Consumer(driver.Consumer):
         return _Thread(self, loop=self.loop, beacon=self.beacon)
 
     async def _getmany(self, active_partitions: Any, timeout: float) -> dict[TP, list[Fetch]]:
-        fetch = await self._posted.get()
-        return {TP(fetch.topic, fetch.partition): [fetch]}
+        await self._flows.wait()  # or the agent's stream would drop it
+        return {self._source: [await self._posted.get()]}
 
     def _to_message(self, tp: TP, record: Any) -> ConsumerMessage:
         # Faust drops a message whose offset is below the last one's, so all have offset 0.
@@ -123,6 +152,13 @@ class Consumer(driver.Consumer):
     @property
     def _coordinator(self) -> Any:
         return self._thread._ensure_consumer()._coordinator
+
+    async def _try(self, leaving: Coroutine[Any, Any, None]) -> None:
+        """If Kafka cannot be told, the session runs out instead."""
+        # RuntimeError: a crash has closed the thread's loop, and must not be hidden.
+        with contextlib.suppress(TimeoutError, errors.KafkaError, RuntimeError):
+            async with asyncio.timeout(_LEAVE_SECONDS):
+                await self._in_thread(leaving)
 
     async def _in_thread(self, call: Coroutine[Any, Any, Result]) -> Result:
         loop = self._thread.thread_loop

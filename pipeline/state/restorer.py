@@ -1,5 +1,6 @@
 """Rebuilds a partition's graphs from its log, and notices whatever is missing or damaged."""
 
+from collections import deque
 from typing import Any
 
 from coloring import Graph
@@ -20,8 +21,9 @@ class Restorer:
         self.losses: list[str] = []
         self.next_serial = 0
         self.base = 0
-        self.log_bytes = 0
+        self.log_bytes = 0  # from the base on
 
+        self._sizes: deque[int] = deque()  # of those records
         self._start: tuple[int, int] | None = None  # the first record's serial and offset
         self._offset = -1
         self._bodies: list[bytes] | None = None  # of the entry being read
@@ -29,7 +31,8 @@ class Restorer:
         self._baseless: set[str] = set()  # graphs whose start was trimmed away, or lost
 
     def read(self, offset: int, value: bytes | None) -> None:
-        self.log_bytes += len(value or b"")
+        self._sizes.append(len(value or b""))
+        self.log_bytes += self._sizes[-1]
         try:
             self._read(offset, value)
         except Damaged as damage:
@@ -77,6 +80,8 @@ class Restorer:
 
     def _apply(self, entry: Entry) -> None:
         self.progress, self.base = entry.progress, entry.base
+        while len(self._sizes) > max(0, self.next_serial - self.base):
+            self.log_bytes -= self._sizes.popleft()
         for name, note in entry.notes.items():
             self.notes[name] = note
             if note is None:

@@ -46,7 +46,7 @@ class Peers:
         return self._lanes.owners[home]
 
     def check_settled(self, since: dict[int, str] | None = None) -> None:
-        """Raise `Unavailable` in a rebalance, or if homes have moved `since` they were so."""
+        """Raise `Unavailable` outside the group, or if homes have moved `since` they were so."""
         if not self._lanes.owners or since not in (None, self._lanes.owners):
             raise Unavailable("the workers are rebalancing")
 

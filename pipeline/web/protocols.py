@@ -55,6 +55,7 @@ class Shared(Protocol):
 
 class Lanes(Protocol):
     owners: dict[int, str]
+    process: str
 
     @property
     def ready(self) -> bool: ...

@@ -14,7 +14,7 @@ from pipeline.errors import Unavailable
 from pipeline.records.endpoint import checked_url
 from pipeline.records.schema import describe_records
 from pipeline.settings import Settings
-from pipeline.web import graphs, parameters
+from pipeline.web import graphs, parameters, presence
 from pipeline.web.access import Access
 from pipeline.web.address import bind, own_url, resolve
 from pipeline.web.connections import IDLE_SECONDS, Connections
@@ -32,7 +32,7 @@ GraphHandler = Callable[[web.Request, Lane, str], Awaitable[web.StreamResponse]]
 
 _URL_BYTES_A_CHARACTER = 12  # four bytes of UTF-8, each as %XX
 _BACKLOG = 4096  # a connection that finds it full tries again only after a second
-_GUARDED = {route.name for route in ROUTES if route.is_guarded}
+_GUARDED = {route.name for route in ROUTES if route.is_guarded} | {"presence"}
 
 # aiohttp logs each request that is not HTTP with a traceback, and with its bytes, token and all.
 _protocol_log = logging.Logger(__name__)
@@ -47,12 +47,13 @@ class Server:
         address, url = resolve(settings), settings.http_advertised_url
         url = url and checked_url("http_advertised_url", url)
         self._access = Access(settings, address)
+        self.token = self._access.token
         self._socket = bind(address, settings.http_port)
         self.url = url or own_url(address, self._socket.getsockname()[1])
 
     async def start(self, lanes: Lanes) -> None:
         self._lanes = lanes
-        self._peers = Peers(lanes, self._access.token)
+        self._peers = Peers(lanes, self.token)
         self._streams = EventStreams(lanes)
         connections = Connections()
         app = web.Application(middlewares=[connections.note_request, errors_as_json, self._admit])
@@ -63,6 +64,8 @@ class Server:
             pattern = re.sub(r"\{(\w+)\}", r"{\1:[^/]+}", route.path)  # the default bars braces
             handler = handlers[route.name]
             app.router.add_get(pattern, handler, name=route.name, allow_head=not route.is_guarded)
+        self._presence = presence.Presence(lanes.process)
+        app.router.add_get(presence.PATH, self._presence.answer, name="presence", allow_head=False)
         self._runner = web.AppRunner(
             app,
             access_log=None,
@@ -81,6 +84,7 @@ class Server:
     async def stop(self) -> None:
         self._listener.close()
         self._streams.close()
+        self._presence.close()
         await self._runner.cleanup()
         await self._peers.close()
 

@@ -34,14 +34,15 @@ def build_app(
 ) -> tuple[faust.App, Lanes]:
     """`url` is where other workers reach this one. `fail` gets any fatal error."""
     app = App(settings.group, web_enabled=False, topic_disable_leader=True, TableManager=NoTables)
-    assignor = Assignor(homes, url, held=lambda: list(lanes.by_home))
+    assignor = Assignor(homes, settings.standbys, url)
     app.transport = Transport(app, settings, assignor)
     consumer = cast(Consumer, app.consumer)
     memory = Memory(settings.max_memory)
     registry = Registry(settings) if settings.schema_registry_url else None
-    lanes = Lanes(Shared(settings, layout, homes, consumer, metrics, memory, registry), watch, fail)
-    app.on_crash, consumer.on_resume = fail, lanes.repost
-    metrics.watch(lanes.gauges, lambda: lanes.ready, memory.limit)
+    shared = Shared(settings, layout, homes, consumer, metrics, memory, registry)
+    lanes = Lanes(shared, assignor, watch, fail)
+    app.on_crash = fail
+    metrics.watch(lanes.gauges, lanes.standbys.lags, lambda: lanes.ready, memory.limit)
 
     inputs = settings.topic("edges"), settings.topic("routed")
 
@@ -49,13 +50,5 @@ def build_app(
     async def route(fetches: AsyncIterable[Fetch]) -> None:
         async for fetch in fetches:
             lanes.deliver(fetch)
-
-    @app.on_partitions_revoked.connect
-    async def revoked(*_: Any, **__: Any) -> None:
-        lanes.rebalancing()
-
-    @app.on_partitions_assigned.connect
-    async def assigned(*_: Any, **__: Any) -> None:
-        lanes.assign(consumer.assignment(), assignor.owners, consumer.member_id)
 
     return app, lanes

@@ -1,7 +1,7 @@
 """The commit protocol: one producer's time as the owner of a home.
 
 1. Start the producer. That fences every earlier owner and ends its transaction.
-2. Read the state to its end. It holds the graphs and the next input offsets.
+2. Read the state to its end, unless a standby has. It holds the graphs and the next input offsets.
 3. Run the waiting records through the engine. If they show nothing, wait a moment for more.
 4. Commit changes, rejects, forwarded records and the journal entry with its offsets. Go to 3.
 
@@ -27,6 +27,7 @@ from pipeline.worker.intake import Intake
 from pipeline.worker.recovery import choose_start, readable_position, recover
 from pipeline.worker.shared import Shared
 from pipeline.worker.slices import Slices
+from pipeline.worker.standby import Standby
 from pipeline.worker.trimmer import Trimmer
 
 _FILLED = b"filled"  # the note that names the colors topic
@@ -63,6 +64,7 @@ class Ownership:
         self.intake = Intake(shared, self.engine)
         self.feeds = self.intake.feeds
         self.changes_end = 0  # all committed changes so far stand before this offset
+        self.was_warm = False  # whether a standby had its graphs
 
         self._shared, self._settings, self._home = shared, shared.settings, home
         self._transactions = transactions
@@ -89,14 +91,17 @@ class Ownership:
         transactions: Transactions,
         inputs: set[TopicPartition],
         wake: asyncio.Event,
+        standby: Standby | None,
     ) -> "Ownership":
         """Step 2."""
         committed = await shared.group.committed(inputs)
-        restored = await recover(shared, transactions, home, committed)
+        replica = await standby.hand_over() if standby else None
+        restored = await recover(shared, transactions, home, committed, replica)
         if restored.next_serial == 0:
             await choose_start(shared.settings, transactions, inputs, restored.progress)
         ownership = cls(shared, home, transactions, restored, wake)
         ownership._mirrored = committed
+        ownership.was_warm = replica is not None and replica.restorer is restored
         _, ownership.changes_end = await ownership._changes.bounds()
         if restored.losses or restored.next_serial == 0:
             # A round replaces a damaged log, and gives an empty one its first record.

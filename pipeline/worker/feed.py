@@ -42,8 +42,8 @@ class Feed:
         if self._fetching and self._fetching.done() and self._fetching.exception():
             self._fetching.result()
         if self._awaited and self._awaited.done():
-            self._awaited, awaited = None, self._awaited
-            awaited.result()
+            self._awaited.result()
+            self._awaited = None
         return self._waiting[0] if self._waiting and not self._awaited else None
 
     def wait_for(self, task: asyncio.Task[None]) -> None:
@@ -70,13 +70,8 @@ class Feed:
         self._fetching = asyncio.create_task(self._fetch())
         self._fetching.add_done_callback(self._fetched)
 
-    def repost(self) -> None:
-        """Faust drops what is on its way to the agent when a rebalance starts."""
-        if self._posted:
-            self._shared.group.post(self._posted)
-
     def accept(self, fetch: Fetch) -> None:
-        if fetch is self._posted:  # else it was posted twice, or before the lane recovered
+        if fetch is self._posted:  # else it was posted before the lane recovered
             self._fetching = self._posted = None
             self._delivery.end()
             self._fetched_to = fetch.end
@@ -107,4 +102,4 @@ class Feed:
         elif fetching is self._fetching:  # else the feed was closed just now
             self._posted = fetching.result()
             self._delivery.begin(f"Faust holds back a fetch of {self.partition}")
-            self.repost()
+            self._shared.group.post(self._posted)

@@ -14,11 +14,13 @@ from pipeline.kafka.transactions import Transactions
 from pipeline.kafka.waits import Wait, waiting
 from pipeline.worker.commit_protocol import Ownership
 from pipeline.worker.shared import Shared
+from pipeline.worker.standby import Standby
 
 log = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 0.25
 _JOIN_SECONDS = 0.02
+_FRESH_SECONDS = 0.25  # for which the group's word holds without asking again
 _QUERY_WAIT_SECONDS = 5
 _REFUSALS_BEFORE_EXIT = 3
 # What a takeover or an outage looks like, beside the errors that aiokafka calls retriable.
@@ -34,10 +36,10 @@ _PASSING = (
 class Lane:
     """Runs until `stop`, or until an error that trying again cannot mend."""
 
-    def __init__(self, shared: Shared, home: int) -> None:
+    def __init__(self, shared: Shared, home: int, given_at: float, standby: Standby | None) -> None:
         self.home = home
         self.ownership: Ownership | None = None  # None while recovering
-        self._shared = shared
+        self._shared, self._given_at, self._standby = shared, given_at, standby
         self._inputs: set[TopicPartition] = set()
         self._stopping = False
         self._setbacks = self._refusals = 0  # since an ownership last got anywhere
@@ -74,6 +76,8 @@ class Lane:
             await self._run()
         finally:
             self._looping.end()
+            if self._standby:
+                self._standby.task.cancel()
 
     async def _run(self) -> None:
         while not self._stopping:
@@ -92,7 +96,8 @@ class Lane:
     async def _may_begin(self) -> bool:
         """A worker that was frozen must not fence the one that took over."""
         with waiting(f"the worker is out of its group {self._shared.settings.group}"):
-            while not await self._shared.group.is_member():
+            is_fresh = time.monotonic() < self._given_at + _FRESH_SECONDS
+            while not (is_fresh or await self._shared.group.is_member()):
                 await asyncio.sleep(_JOIN_SECONDS)
         return not self._stopping
 
@@ -101,7 +106,7 @@ class Lane:
         async with Transactions(self._shared.settings, self.home) as transactions:
             try:
                 ownership = await Ownership.begin(
-                    self._shared, self.home, transactions, self._inputs, self._wake
+                    self._shared, self.home, transactions, self._inputs, self._wake, self._standby
                 )
                 with closing(ownership):
                     await self._work(ownership, started)
@@ -140,7 +145,8 @@ class Lane:
         self.ownership = ownership
         self._shared.metrics.count_recovery(seconds)
         graphs = len(ownership.engine.graphs)
-        log.info("partition %d: recovered %d graphs in %.3f s", self.home, graphs, seconds)
+        how = ", from a standby" if ownership.was_warm else ""
+        log.info("partition %d: recovered %d graphs in %.3f s%s", self.home, graphs, seconds, how)
 
     def _tolerate(self, error: Exception) -> None:
         cause: BaseException = error

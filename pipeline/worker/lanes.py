@@ -1,76 +1,107 @@
-"""A worker's lanes, kept in step with what the group assigns to it."""
+"""A worker's lanes and standbys, kept in step with what the group deals to it."""
 
 import asyncio
+import contextlib
+import logging
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 
 from aiokafka import TopicPartition
 
+from pipeline.kafka.assignor import Assignor, Verdict
 from pipeline.kafka.fetch import Fetch
+from pipeline.kafka.transport import Standing
 from pipeline.kafka.waits import Wait
 from pipeline.worker.lane import Lane
 from pipeline.worker.metrics import HomeGauges
 from pipeline.worker.shared import Shared
+from pipeline.worker.standbys import Standbys
 from pipeline.worker.watch import Watch
+
+log = logging.getLogger(__name__)
 
 _STOP_SECONDS = 5
 
 
 class Lanes:
-    """A lane whose home stays with this worker keeps its memory through a rebalance."""
+    """A lane whose home stays with this worker works on through a rebalance."""
 
-    def __init__(self, shared: Shared, watch: Watch, fail: Callable[[BaseException], None]) -> None:
-        self.shared = shared
+    def __init__(
+        self,
+        shared: Shared,
+        assignor: Assignor,
+        watch: Watch,
+        fail: Callable[[BaseException], None],
+    ) -> None:
+        self.shared, self.process = shared, assignor.process
         self.by_home: dict[int, Lane] = {}
-        self.owners: dict[int, str] = {}  # each home's worker, by URL; empty during a rebalance
-        self._watch, self._fail = watch, fail
-        self._stopping = False
+        self.owners: dict[int, str] = {}  # each home's worker, by URL; empty outside the group
+        self.standbys = Standbys(shared, assignor, fail)
+        self._assignor, self._watch, self._fail = assignor, watch, fail
+        self._verdict = Verdict({})
+        self._has_settled = self._stopping = False
         self._member_id = ""
         self._tasks: dict[Lane, asyncio.Task[None]] = {}
+        self._dealt = asyncio.Event()
         self._joining = Wait()
-        self.rebalancing()
+        self.follow(Standing(""))
 
     @property
     def ready(self) -> bool:
-        """In the group and in touch with Kafka, with every lane recovered."""
+        """In the group and in touch with Kafka, with its first share, and every lane recovered."""
         recovered = all(lane.ownership for lane in self.by_home.values())
-        return bool(self.owners) and self._watch.is_well and recovered
+        return bool(self.owners) and self._has_settled and self._watch.is_well and recovered
 
-    def rebalancing(self) -> None:
-        self.owners = {}
-        self._joining.begin(f"the worker is out of its group {self.shared.settings.group}")
-
-    def assign(
-        self, partitions: Iterable[tuple[str, int]], owners: dict[int, str], member_id: str
-    ) -> None:
+    def follow(self, standing: Standing) -> None:
         if self._stopping:
             return
+        # A new id means that the group had dropped us, so others may have moved any home on.
+        if standing.member_id != self._member_id:
+            self._stop_lanes()
+        self._member_id = standing.member_id
+        if standing.verdict is None:
+            self._joining.begin(f"the worker is out of its group {self.shared.settings.group}")
+            return
+        self._assign(standing)
+        self._verdict, self.owners = standing.verdict, standing.verdict.owners
+        self._has_settled |= not self._verdict.inherits
+        self.standbys.follow(self._verdict)
+        self._joining.end()
+        self._dealt.set()
+
+    async def hand_over(self) -> None:
+        """Serve on until other workers are warm and have the homes, or `handover_timeout` is up."""
+        if not (self.by_home and self._verdict.peers and self._watch.is_well):
+            return
+        log.info("handing %d partitions over", len(self.by_home))
+        self._assignor.is_leaving = True
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(self.shared.settings.handover_timeout):
+                await self.shared.group.rejoin()
+                while True:
+                    self._dealt.clear()
+                    await self._dealt.wait()
+                    if not self._verdict.must_wait:
+                        return
+
+    def _assign(self, standing: Standing) -> None:
         homes, edges = self.shared.homes, self.shared.settings.topic("edges")
         inputs = defaultdict(set)
-        for topic, number in partitions:
-            if topic == edges or number < homes:  # partitions added to `routed` stay empty
-                inputs[number % homes].add(TopicPartition(topic, number))
-        # A new id means that the group had dropped us, so others may have moved any home on.
-        kept = inputs.keys() if member_id == self._member_id else set()
-        for home in self.by_home.keys() - kept:
+        for source in standing.partitions:
+            if source.topic == edges or source.partition < homes:  # those added to `routed` idle
+                inputs[source.partition % homes].add(source)
+        for home in self.by_home.keys() - inputs.keys():
             self._stop(self.by_home.pop(home))
         for home in inputs:
             if home not in self.by_home:
-                self._start(Lane(self.shared, home))
+                self._start(Lane(self.shared, home, standing.since, self.standbys.take(home)))
             self.by_home[home].assign(inputs[home])
-        self.owners, self._member_id = owners, member_id
-        self._joining.end()
 
     def deliver(self, fetch: Fetch) -> None:
         lane = self.by_home.get(fetch.partition % self.shared.homes)
         source = TopicPartition(fetch.topic, fetch.partition)
         if lane and lane.ownership and source in lane.ownership.feeds:
             lane.ownership.feeds[source].accept(fetch)
-
-    def repost(self) -> None:
-        for lane in self.by_home.values():
-            for feed in lane.ownership.feeds.values() if lane.ownership else ():
-                feed.repost()
 
     def gauges(self) -> Iterator[HomeGauges]:
         for home, lane in sorted(self.by_home.items()):
@@ -80,11 +111,16 @@ class Lanes:
                 yield HomeGauges(home, graphs, ownership.log.size, lags, is_held)
 
     async def stop(self) -> None:
-        self.owners, self._stopping = {}, True
-        while self.by_home:
-            self._stop(self.by_home.popitem()[1])
+        self._stopping = True
+        self._stop_lanes()
+        self.standbys.follow(Verdict({}))
         if self._tasks:
             await asyncio.wait(self._tasks.values())
+
+    def _stop_lanes(self) -> None:
+        self.owners = {}
+        while self.by_home:
+            self._stop(self.by_home.popitem()[1])
 
     def _start(self, lane: Lane) -> None:
         self.by_home[lane.home] = lane

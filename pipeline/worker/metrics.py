@@ -117,11 +117,16 @@ class Metrics:
         self._count_updates(settings.algorithm, Totals(zeros, 0, 0, {}, []))
 
     def watch(
-        self, homes: Callable[[], Iterable[HomeGauges]], ready: Callable[[], bool], memory: int
+        self,
+        homes: Callable[[], Iterable[HomeGauges]],
+        standby_lags: Callable[[], Mapping[int, float]],
+        ready: Callable[[], bool],
+        memory: int,
     ) -> None:
         meaning = "What the worker may use, or 0."
         Gauge("coloring_memory_limit_bytes", meaning, registry=self.registry).set(memory)
         self.registry.register(_Gauges(homes, ready, self._max_graph_series))
+        self.registry.register(_StandbyLags(standby_lags))
 
     def count_commit(self, output: Output, seconds: float) -> None:
         now, timestamps = time.time(), output.timestamps()
@@ -207,6 +212,18 @@ class _Gauges(Collector):
             for graph_id in largest:
                 family.add_metric([graph_id], getattr(graphs[graph_id], attribute))
             yield family
+
+
+class _StandbyLags(Collector):
+    def __init__(self, lags: Callable[[], Mapping[int, float]]) -> None:
+        self._lags = lags
+
+    def collect(self) -> Iterator[Metric]:
+        meaning = "How long a standby has been behind its partition's owner."
+        family = GaugeMetricFamily("coloring_standby_lag_seconds", meaning, labels=["partition"])
+        for home, seconds in self._lags().items():
+            family.add_metric([str(home)], seconds)
+        yield family
 
 
 def _gauge(name: str, meaning: str, value: float) -> Metric:

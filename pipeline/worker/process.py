@@ -22,6 +22,8 @@ from pipeline.kafka.transport import Consumer
 from pipeline.settings import Settings
 from pipeline.web.server import Server
 from pipeline.worker.app import build_app
+from pipeline.worker.lanes import Lanes
+from pipeline.worker.lookout import Lookout
 from pipeline.worker.metrics import Metrics
 from pipeline.worker.recovery import count_homes
 from pipeline.worker.watch import Watch
@@ -68,6 +70,7 @@ class _Process:
         self._endings: asyncio.Queue[BaseException | None] = asyncio.Queue()
         self._tasks: list[asyncio.Task[None]] = []
         self._started = AsyncExitStack()
+        self._lanes: Lanes | None = None
         self._metrics, self._watch = Metrics(settings), Watch(settings, layout)
 
     async def run(self) -> None:
@@ -77,6 +80,9 @@ class _Process:
         error = await self._endings.get()
 
         log.info("stopping")
+        if self._lanes and not error:
+            self._spawn(self._hand_over(self._lanes))
+            error = await self._endings.get()  # a second signal cuts it short
         for task in self._tasks:
             task.cancel()
         await self._started.aclose()
@@ -102,12 +108,20 @@ class _Process:
             self._watch,
             self._endings.put_nowait,
         )
+        consumer = cast(Consumer, app.consumer)
+        lookout = Lookout(consumer, server.token)
+        self._started.push_async_callback(lookout.close)
         await server.start(lanes)
-        self._started.push_async_callback(server.stop)
-        self._started.push_async_callback(cast(Consumer, app.consumer).leave)
-        self._started.push_async_callback(lanes.stop)
+        for ending in (server.stop, consumer.leave, lanes.stop):
+            self._started.push_async_callback(ending)
+        self._lanes = lanes
+        self._spawn(_follow_group(consumer, lanes, lookout))
         log.info("dyncolor %s (%s) serves %s", VERSION, MODE, server.url)
         await app.start()
+
+    async def _hand_over(self, lanes: Lanes) -> None:
+        await lanes.hand_over()
+        self._endings.put_nowait(None)
 
     def _note_throttle(self, seconds: float) -> None:
         self._metrics.throttled.inc(seconds)
@@ -120,3 +134,10 @@ class _Process:
     def _end_if_failed(self, task: asyncio.Task[None]) -> None:
         if not task.cancelled() and task.exception():
             self._endings.put_nowait(task.exception())
+
+
+async def _follow_group(consumer: Consumer, lanes: Lanes, lookout: Lookout) -> None:
+    async for standing in consumer.standings():
+        lanes.follow(standing)
+        if standing.verdict:
+            lookout.watch(standing.verdict.peers)

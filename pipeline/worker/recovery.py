@@ -1,10 +1,8 @@
 """Reads a lane's state back, and refuses to guess where it or the input has holes."""
 
-import asyncio
 import contextlib
 import logging
 from collections.abc import Mapping
-from functools import partial
 
 from aiokafka import AIOKafkaClient, TopicPartition, errors
 
@@ -15,12 +13,12 @@ from pipeline.kafka.transactions import Transactions
 from pipeline.settings import Settings
 from pipeline.state.format import Damaged, Progress, decode_frame
 from pipeline.state.restorer import Restorer
+from pipeline.worker.replica import Replica
 from pipeline.worker.shared import Shared
-from pipeline.worker.slices import Slices
 
 log = logging.getLogger(__name__)
 
-_FETCH_BYTES, _PEEK_BYTES = 4 * 2**20, 2**16
+_PEEK_BYTES = 2**16
 
 
 def report_loss(settings: Settings, loss: str) -> None:
@@ -43,12 +41,23 @@ async def recover(
     transactions: Transactions,
     home: int,
     committed: Mapping[TopicPartition, int],
+    replica: Replica | None,
 ) -> Restorer:
-    """The home's graphs and progress. `committed` has the group's offsets, as a second witness."""
+    """The home's graphs and progress, from where a standby's `replica` has got to, if it is sound.
+
+    `committed` has the group's offsets, as a second witness.
+    """
     settings, state = shared.settings, transactions.partition("state", home)
     start, end = await state.bounds()
     transactions.expect_end(state.id, end)
-    restored = await _read(shared, state, start, end)
+    if replica is None or replica.restorer.losses or not start <= replica.offset <= end:
+        if replica:
+            replica.restorer.lose("")  # which frees its graphs
+        replica = Replica(shared, start)
+    while replica.offset < end:
+        await replica.read(state)
+    restored = replica.restorer
+    restored.finish()
     if restored.next_serial == 0:
         # A lane's first transaction holds only state, so changes cannot be older than all of it.
         _, changes_end = await transactions.partition("changes", home).bounds()
@@ -136,29 +145,3 @@ def _check_not_behind(
             progress.routed = offset
         else:
             progress.edges[number] = offset
-
-
-async def _read(shared: Shared, state: Partition, offset: int, end: int) -> Restorer:
-    restorer = Restorer()
-    while offset < end:
-        try:
-            fetch = await state.fetch(offset, _FETCH_BYTES)
-        except CorruptBatch as corrupt:
-            restorer.lose(str(corrupt))
-            offset = corrupt.next_offset
-            continue
-        for record in fetch.values():
-            await Slices(partial(restorer.read, *record)).finish(shared.turns)
-            await asyncio.sleep(0)
-            await _wait_for_memory(shared, state)
-        offset = fetch.end
-    restorer.finish()
-    return restorer
-
-
-async def _wait_for_memory(shared: Shared, state: Partition) -> None:
-    """Better that this home waits for another worker than that all of this one's do."""
-    if not shared.memory.fits(0):
-        log.error("the recovery from %s waits, since %s: add workers", state, shared.memory)
-    while not shared.memory.fits(0):
-        await asyncio.sleep(1)

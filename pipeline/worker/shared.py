@@ -18,13 +18,17 @@ from pipeline.worker.registry import Registry
 
 
 class Group(Protocol):
-    """The worker's consumer, as a lane sees it."""
+    """The worker's consumer, as lanes and standbys see it."""
 
     async def is_member(self) -> bool: ...
 
     async def committed(self, inputs: Iterable[TopicPartition]) -> dict[TopicPartition, int]: ...
 
     def post(self, fetch: Fetch) -> None: ...
+
+    async def rejoin(self) -> None: ...
+
+    async def evict(self, member_id: str) -> None: ...
 
 
 @dataclass

@@ -17,12 +17,20 @@ class Proxy:
         self._target = ("127.0.0.1", port)
         self._server = socket.create_server(("127.0.0.1", 0))
         self._sockets = [self._server]
-        self._active_at = {}
+        self._active_at, self._is_cut = {}, False
         self.address = f"127.0.0.1:{self._server.getsockname()[1]}"
         threading.Thread(target=self._accept, daemon=True).start()
 
     def forget_all(self):
         self._active_at.clear()
+
+    def cut(self):
+        """Close every connection, and each new one until `mend`."""
+        self._is_cut = True
+        _shut(*self._sockets[1:])
+
+    def mend(self):
+        self._is_cut = False
 
     def close(self):
         _shut(*self._sockets)
@@ -33,7 +41,11 @@ class Proxy:
         with suppress(OSError):
             while True:
                 near = self._server.accept()[0]
-                far = socket.create_connection(self._target)
+                far = socket.socket()
+                if self._is_cut or far.connect_ex(self._target):
+                    near.close()
+                    far.close()
+                    continue
                 self._sockets += [near, far]
                 self._active_at[near] = time.monotonic()
                 for ends in ((near, far), (far, near)):

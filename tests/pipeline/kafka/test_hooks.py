@@ -27,11 +27,13 @@ HOOKS = {
     "batch": "_build _closed _relative_offset _set_producer_state record_count size",
     "consumer": "_coordinator",
     "coordinator": """_client _coordination_task _do_heartbeat _performed_join_prepare
-        _rejoin_needed_fut _send_req _start_heartbeat_task check_errors coordinator_id generation
+        _rejoin_needed_fut _send_req check_errors coordinator_id generation
         group_id member_id request_rejoin""",
-    "faust_app": """_crash on_first_start consumer_generation_id BootStrategy.enable_kafka_producer
+    "faust_app": """_crash on_first_start on_rebalance_start consumer_generation_id
+        BootStrategy.enable_kafka_producer
         tables._update_channels tables.on_start tables.recovery""",
-    "faust_consumer": """_getmany _new_consumer_thread _to_message highwater on_started
+    "faust_consumer": """_getmany _new_consumer_thread _to_message assignment highwater
+        on_started on_partitions_assigned
         perform_seek resume_flow verify_event_path RebalanceListener.on_partitions_assigned
         _thread._consumer _thread._create_worker_consumer _thread._ensure_consumer
         _thread.thread_loop""",

@@ -32,6 +32,7 @@ class OneLane:
     home, ready = 0, True
 
     def __init__(self, settings, url, loop):
+        self.process = "p"
         self.url, self.owners, self.by_home = url, {0: url}, {0: self}
         parts = {"metrics": Metrics(settings), "memory": Memory(settings.max_memory)}
         self.shared = SimpleNamespace(homes=1, listeners=[], turns=Turns(), **parts)

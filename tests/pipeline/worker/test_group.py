@@ -142,7 +142,7 @@ def slow_down(owner, name):
         return original(*arguments)
     setattr(owner, name, slowly)
 
-slow_down(Lanes, "assign")
+slow_down(Lanes, "_assign")
 slow_down(Restorer, "finish")
 slow_down(StateLog, "continue_round")
 """
@@ -165,8 +165,8 @@ async def stall(*_):
     print("stalled", flush=True)
     await asyncio.sleep(3600)
 
-import pipeline.worker.recovery
-pipeline.worker.recovery._read = stall
+import pipeline.worker.commit_protocol
+pipeline.worker.commit_protocol.recover = stall
 """
 
 

@@ -1,0 +1,49 @@
+"""A home's graphs, as far as its state log has been read."""
+
+import asyncio
+import logging
+from functools import partial
+
+from pipeline.kafka.fetch import CorruptBatch
+from pipeline.kafka.partition import Partition
+from pipeline.state.restorer import Restorer
+from pipeline.worker.shared import Shared
+from pipeline.worker.slices import Slices
+
+log = logging.getLogger(__name__)
+
+_FETCH_BYTES = 4 * 2**20
+
+
+class Replica:
+    """A lane reads one to the log's end, and a standby for as long as the log grows."""
+
+    def __init__(self, shared: Shared, offset: int) -> None:
+        self.restorer = Restorer()
+        self.offset = offset  # the next to read
+        self.reading = asyncio.Lock()  # while it is held, a cancel would spoil the graphs
+        self._shared = shared
+
+    async def read(self, state: Partition) -> None:
+        """One fetch of the log. It waits until there is any."""
+        try:
+            fetch = await state.fetch(self.offset, _FETCH_BYTES)
+        except CorruptBatch as corrupt:
+            self.restorer.lose(str(corrupt))
+            self.offset = corrupt.next_offset
+            return
+        for offset, value in fetch.values():
+            await self._wait_for_memory(state)
+            async with self.reading:
+                await Slices(partial(self.restorer.read, offset, value)).finish(self._shared.turns)
+                self.offset = offset + 1
+            await asyncio.sleep(0)
+        self.offset = fetch.end
+
+    async def _wait_for_memory(self, state: Partition) -> None:
+        """Better that this home waits for another worker than that all of this one's do."""
+        memory = self._shared.memory
+        if not memory.fits(0):
+            log.error("the recovery from %s waits, since %s: add workers", state, memory)
+        while not memory.fits(0):
+            await asyncio.sleep(1)

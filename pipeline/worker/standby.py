@@ -1,0 +1,83 @@
+"""Follows the state log of a home that another worker owns. It never writes."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable
+
+from aiokafka import AIOKafkaClient, errors
+
+from pipeline.kafka.connection import aiokafka_options
+from pipeline.kafka.partition import Partition
+from pipeline.worker.replica import Replica
+from pipeline.worker.shared import Shared
+
+log = logging.getLogger(__name__)
+
+_FETCH_GAP_SECONDS = 0.05  # once it is warm, lest each of the owner's commits cost a fetch
+_RETRY_SECONDS = 0.5
+_MEMORY_RETRY_SECONDS = 300
+
+
+class Standby:
+    """`is_warm` while it has all that was committed at its last fetch. `on_read` hears of each."""
+
+    def __init__(self, shared: Shared, home: int, on_read: Callable[[], None]) -> None:
+        self.is_warm = False
+        self._shared, self._home, self._on_read = shared, home, on_read
+        self._replica: Replica | None = None
+        self._behind_since = time.monotonic()
+        self.task = asyncio.create_task(self._run())
+
+    @property
+    def lag_seconds(self) -> float:
+        return 0 if self.is_warm else time.monotonic() - self._behind_since
+
+    async def hand_over(self) -> Replica | None:
+        """Stop between two records, and give up what has been read."""
+        if replica := self._replica:
+            await replica.reading.acquire()
+            replica.reading.release()
+        self.task.cancel()
+        self._replica = None
+        return replica
+
+    async def _run(self) -> None:
+        while True:
+            client = AIOKafkaClient(**aiokafka_options(self._shared.settings))
+            try:
+                await client.bootstrap()
+                state = Partition(client, self._shared.settings.topic("state"), self._home)
+                await self._follow(state)
+            except (errors.KafkaError, TimeoutError) as error:
+                log.warning("partition %d: the standby starts over after %r", self._home, error)
+                pause: float = _RETRY_SECONDS
+            else:
+                log.warning(
+                    "partition %d: the standby gives way, since %s: give the worker more memory",
+                    *(self._home, self._shared.memory),
+                )
+                pause = _MEMORY_RETRY_SECONDS
+            finally:
+                self._replica = None
+                await client.close()
+            self._note(is_warm=False)
+            await asyncio.sleep(pause)
+
+    async def _follow(self, state: Partition) -> None:
+        """Returns if the lanes need the memory."""
+        start, end = await state.bounds()
+        self._replica = Replica(self._shared, start)
+        self._note(is_warm=start == end)
+        while not self._shared.memory.is_tight:
+            await self._replica.read(state)
+            self._note(is_warm=self._replica.offset >= state.stable_end)
+            await asyncio.sleep(_FETCH_GAP_SECONDS if self.is_warm else 0)
+            async with self._shared.processor:
+                pass  # every lane that has work goes first
+
+    def _note(self, is_warm: bool) -> None:
+        if self.is_warm and not is_warm:
+            self._behind_since = time.monotonic()
+        self.is_warm = is_warm
+        self._on_read()

@@ -1,0 +1,46 @@
+"""A worker's standbys. When one that is to inherit its home is warm, it asks for a new deal."""
+
+import asyncio
+from collections.abc import Callable
+
+from pipeline.kafka.assignor import Assignor, Verdict
+from pipeline.worker.shared import Shared
+from pipeline.worker.standby import Standby
+
+
+class Standbys:
+    def __init__(
+        self, shared: Shared, assignor: Assignor, fail: Callable[[BaseException], None]
+    ) -> None:
+        self._shared, self._assignor, self._fail = shared, assignor, fail
+        self._by_home: dict[int, Standby] = {}
+        self._inherits: set[int] = set()
+        self._asking: asyncio.Task[None] | None = None  # once for each verdict
+
+    def follow(self, verdict: Verdict) -> None:
+        for home in self._by_home.keys() - verdict.standbys:
+            self._by_home.pop(home).task.cancel()
+        for home in verdict.standbys - self._by_home.keys():
+            self._by_home[home] = Standby(self._shared, home, self._report)
+            self._by_home[home].task.add_done_callback(self._ended)
+        if self._asking:
+            self._asking.cancel()
+        self._inherits, self._asking = set(verdict.inherits), None
+        self._report()
+
+    def take(self, home: int) -> Standby | None:
+        """For the lane that gets its home. It follows on until that has fenced the last owner."""
+        return self._by_home.pop(home, None)
+
+    def lags(self) -> dict[int, float]:
+        return {home: standby.lag_seconds for home, standby in sorted(self._by_home.items())}
+
+    def _report(self) -> None:
+        self._assignor.warm = [home for home, one in self._by_home.items() if one.is_warm]
+        if not self._asking and self._inherits.intersection(self._assignor.warm):
+            self._asking = asyncio.create_task(self._shared.group.rejoin())
+            self._asking.add_done_callback(self._ended)
+
+    def _ended(self, task: asyncio.Task[None]) -> None:
+        if not task.cancelled() and (error := task.exception()):
+            self._fail(error)
