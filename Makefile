@@ -29,6 +29,7 @@ bench: build
 	$(BIN)/python -m benchmarks.library
 	$(BIN)/python -m benchmarks.files
 	$(BIN)/python -m benchmarks.algorithms --only growth path
+	$(BIN)/python -m benchmarks.comparison
 
 lint: .venv/dev
 	$(BIN)/ruff check .

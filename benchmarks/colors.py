@@ -154,17 +154,19 @@ def by_budget(
 
 
 def by_compact(subjects: list[Subject]) -> None:
-    rows, ratios = [], []
-    for subject, best in zip(subjects, DIMACS.values(), strict=True):
+    rows, ratios, bests = [], [], {short(name): best for name, best in DIMACS.items()}
+    for subject in subjects:
         graph = subject.stream(seed=0)
         before = graph.num_colors, graph.visible_recolorings
         graph.compact(COMPACT_BUDGET)
         after = subject.count_colors(graph)
         moved = f"{graph.visible_recolorings - before[1]} of {len(subject.graph)}"
-        rows.append([subject.name, subject.dsatur, before[0], after, best, moved])
-        ratios.append([colors / subject.dsatur for colors in (before[0], after, best)])
+        rows.append(
+            [subject.name, subject.dsatur, before[0], after, bests.get(subject.name, ""), moved]
+        )
+        ratios.append([colors / subject.dsatur for colors in (before[0], after)])
     means = [f"**{geometric_mean(column):.3f}**" for column in zip(*ratios, strict=True)]
-    rows.append(["**colors / DSatur**", 1, *means, ""])
+    rows.append(["**colors / DSatur**", 1, *means, "", ""])
     header = ["graph", "DSatur", "before", "after", "best known", "vertices recolored"]
     print_table(f"compact(budget={COMPACT_BUDGET:_})", header, rows)
 
@@ -242,18 +244,20 @@ def by_time(folder: Path) -> dict[str, dict[str, Trace]]:
     return streams
 
 
-def plot_budgets(summary: dict[int, tuple[float, float]], path: Path) -> None:
+def plot_budgets(summaries: dict[str, dict[int, tuple[float, float]]], path: Path) -> None:
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
-    ratios, recolorings = zip(*summary.values(), strict=True)
-    axes.plot(recolorings, ratios, "o-", color="#0072B2")
-    for budget, (ratio, cost) in summary.items():
-        label = f"{budget:,}" if budget else "budget 0: the paper"
-        axes.annotate(label, (cost, ratio), xytext=(6, 5), textcoords="offset points")
+    for ink, (label, summary) in zip(("#0072B2", "#E69F00"), summaries.items(), strict=True):
+        ratios, recolorings = zip(*summary.values(), strict=True)
+        axes.plot(recolorings, ratios, "o-", color=ink, label=label)
+        for budget, (ratio, cost) in summary.items():
+            text = f"{budget:,}" if budget else "budget 0"
+            axes.annotate(text, (cost, ratio), (6, 4), textcoords="offset points", color=ink)
+    axes.legend()
     axes.axhline(1, color="0.4", linestyle="--", linewidth=1)
     axes.text(0.01, 1.004, "DSatur on the finished graph", color="0.3")
     axes.set(xlabel="recolorings an update, mean", ylabel="colors / DSatur's, geometric mean")
-    axes.set(xlim=(0, 1.12 * max(recolorings)), ymargin=0.1, title="What a budget buys")
+    axes.set(xlim=(0, 1.05 * axes.get_xlim()[1]), ymargin=0.1, title="What a budget buys")
     axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(path, dpi=120)
 
@@ -296,11 +300,13 @@ def main() -> None:
         parser.error("name the folder of graph files, here or in DYNCOLOR_GRAPHS")
     IMAGES.mkdir(exist_ok=True)
     subjects = [load(folder, name, arguments.networkx_up_to) for name in (*DIMACS, *SOCIAL)]
-    summary = by_budget("Colors by budget", subjects, BUDGETS, arguments.orders)
-    plot_budgets(summary, IMAGES / "colors-by-budget.png")
     unseen = [load(folder, name, arguments.networkx_up_to) for name in UNSEEN]
-    by_budget("Graphs that played no part in tuning", unseen, (0, HEADLINE_BUDGET), 2)
-    by_compact(subjects[: len(DIMACS)])
+    summaries = {}
+    for title, some in {"not tuned on": unseen, "tuned on": subjects}.items():
+        label = f"{len(some)} graphs that the search was {title}"
+        summaries[label] = by_budget(label, some, BUDGETS, arguments.orders)
+        by_compact(some)
+    plot_budgets(summaries, IMAGES / "colors-by-budget.png")
     plot_streams(by_time(folder), IMAGES / "colors-over-time.png")
 
 

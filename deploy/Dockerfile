@@ -1,4 +1,4 @@
-# From the project's root: docker build --file deploy/Dockerfile --tag dyncolor:0.1.0 .
+# From the project's root: docker build --file deploy/Dockerfile --tag dyncolor .
 
 FROM python:3.11-bookworm AS build
 # Without this, a failed compilation would give an image that works, slowly.

@@ -21,7 +21,7 @@ from benchmarks.streaming.plots import draw
 from benchmarks.streaming.report import Results, Rounds, number, scenario_table
 from benchmarks.streaming.scenarios import SCENARIOS
 from benchmarks.streaming.scenarios.throughput import READING, SYSTEMS
-from benchmarks.streaming.systems import BUILD, DYNCOLOR, ROOT, STREAMS_TUNED
+from benchmarks.streaming.systems import BUILD, DYNCOLOR, FLOOR, ROOT, STREAMS_TUNED
 from benchmarks.streaming.targets import targets_table
 from benchmarks.streaming.workload import PARTITIONS
 from pipeline.broker import LocalBroker
@@ -52,13 +52,13 @@ def _settings(_context: object, _option: object, pairs: tuple[str, ...]) -> dict
     "--system",
     "systems",
     multiple=True,
-    type=click.Choice([*SYSTEMS, READING]),
+    type=click.Choice([*SYSTEMS, READING, FLOOR]),
     help="Run only this one; repeat it for more. Unnamed, Quix and Faust run just `throughput`.",
 )
 @click.option(
     "--rounds",
     type=click.IntRange(1),
-    help="[default: 3 or 1, by scenario]",
+    help="[default: by scenario]",
 )
 @click.option("--seconds", type=click.FloatRange(0.1), help="To time.  [default: by system]")
 @click.option("--warm-up", type=click.FloatRange(0), help="Seconds.  [default: by system]")
@@ -142,17 +142,25 @@ def _run(bench: Bench, name: str, rounds: int) -> Rounds:
         for trial in order:
             os.sync()  # or the kernel writes the last trial's pages out during this one
             started, label = time.monotonic(), f"{name}, {trial}, round {round_number}"
+            before = psutil.cpu_times()
             try:
                 figures = trials[trial]()
             except (TrialFailed, KafkaException) as error:
                 bench.omit(f"{label} failed: {error}")
                 continue
-            measured[trial].append(figures)
+            measured[trial].append(figures | {"stolen CPU, %": _percent_stolen(before)})
             headline, value = next(iter(figures.items()))
             took = time.monotonic() - started
             print(f"{label}: {headline} {number(value)} (took {took:.0f} s)", file=sys.stderr)
         order = order[1:] + order[:1]
     return {trial: figures for trial, figures in measured.items() if figures}
+
+
+def _percent_stolen(before: Any) -> float:
+    """What the host took from this virtual machine since then. Only Linux tells."""
+    after = psutil.cpu_times()
+    stolen = getattr(after, "steal", 0) - getattr(before, "steal", 0)
+    return 100 * stolen / (sum(after) - sum(before))
 
 
 def _section(title: str, body: str) -> None:

@@ -113,9 +113,10 @@ class Bench:
         with suppress(TrialFailed):  # the trials report what is wrong
             self.drain(self.backlog(self.shape(), self.options.records // 10))
 
-    def drain(self, backlog: Backlog, system: System | None = None) -> Figures:
+    def drain(self, backlog: Backlog, system: System | None = None, **settings: str) -> Figures:
         """Watch one dyncolor worker go through a whole backlog."""
         with self.deploy(system or self.dyncolor, backlog.topic) as deployment:
+            deployment.configure(**settings)
             deployment.start()
             return Observation(
                 deployment, backlog.workload, self._broker, 0, float("inf")

@@ -35,11 +35,15 @@ class Worker:
         self.process = psutil.Process(self.child.pid)
 
     def get(self, path: str) -> bool:
+        return self.read(path) is not None
+
+    def read(self, path: str) -> str | None:
+        url = f"http://{LOOPBACK}:{self.port}{path}"
         try:
-            with _DIRECT.open(f"http://{LOOPBACK}:{self.port}{path}", timeout=PATIENCE_SECONDS):
-                return True
+            with _DIRECT.open(url, timeout=PATIENCE_SECONDS) as response:
+                return response.read().decode()
         except OSError:
-            return False
+            return None
 
     def recoveries(self) -> dict[int, float]:
         """Seconds, for each partition that this worker has taken."""
@@ -66,6 +70,9 @@ class Deployment:
         self.stop()
         for stem in ("", "changelog__"):  # the second is how Quix names its own
             self.cluster.delete(stem + self.job.prefix)
+
+    def configure(self, **settings: str) -> None:
+        self.variables |= {f"DYNCOLOR_{name.upper()}": value for name, value in settings.items()}
 
     def start(self) -> Worker:
         self.workers.append(Worker(self.system, self.job, self._folder, self.variables))

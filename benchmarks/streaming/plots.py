@@ -6,8 +6,8 @@ from statistics import median
 from matplotlib.figure import Figure
 
 from benchmarks.streaming.report import RATE, Results, number, values_of
-from benchmarks.streaming.scenarios.throughput import BATCHES, READING
-from benchmarks.streaming.systems import DYNCOLOR, FAUST, KAFKA_STREAMS, QUIX
+from benchmarks.streaming.scenarios.throughput import READING
+from benchmarks.streaming.systems import DYNCOLOR, FAUST, FLOOR, KAFKA_STREAMS, QUIX
 
 _LABELS = {
     DYNCOLOR: "dyncolor",
@@ -15,8 +15,9 @@ _LABELS = {
     QUIX: "Quix Streams",
     FAUST: "plain Faust",
     READING: "only reading (confluent-kafka)",
+    FLOOR: "bare loop",
 }
-_COLORS = {DYNCOLOR: "#1f6fb2", READING: "#d5d9de"}
+_COLORS = {DYNCOLOR: "#1f6fb2", READING: "#d5d9de", FLOOR: "#d5d9de"}
 _PEER_COLOR = "#8a939d"
 
 # A scenario's figures, each with what it adds to a bar's label, and the axis' title.
@@ -35,7 +36,7 @@ def draw(results: Results, folder: Path) -> list[Path]:
             (trial, _LABELS[trial] + suffix, values_of(rounds, figure))
             for figure, suffix in figures.items()
             for trial, rounds in results.get(scenario, {}).items()
-            if trial != BATCHES
+            if trial in _LABELS
         ]
         if bars:
             paths.append(folder / f"streaming-{scenario}.png")

@@ -24,9 +24,9 @@ def scenario_table(trials: Rounds) -> str:
         return table(["", *names], [[trial, *row] for trial, row in cells.items()])
     rows = [[name, *(_spread(values_of(r, name)) for r in trials.values())] for name in names]
     if len(trials) > 1:
-        medians = [median(values_of(rounds, names[0])) for rounds in trials.values()]
-        ratios = [number(medians[0] / other) if other else "" for other in medians[1:]]
-        rows.insert(1, [f"{next(iter(trials))} over this", "", *ratios])
+        first, *others = (values_of(rounds, names[0]) for rounds in trials.values())
+        ratios = [_spread([a / b for a, b in zip(first, o, strict=False) if b]) for o in others]
+        rows.insert(1, [f"{next(iter(trials))} over this, by round", "", *ratios])
     return table(["", *trials], rows)
 
 

@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build" / "benchmarks"
 
 DYNCOLOR, KAFKA_STREAMS, QUIX, FAUST = "dyncolor", "kafka-streams", "quix", "faust"
-BASELINE = "baseline"
+BASELINE, FLOOR = "baseline", "bare-loop"
 
 # Throughput at the cost of latency. The store is in memory, with a changelog and no cache.
 STREAMS_TUNED = {
@@ -41,6 +41,18 @@ STREAMS_VARIANTS: tuple[dict[str, str], ...] = (
     {"consumer.max.poll.records": "10000"},
 )
 STREAMS_DEFAULTS = {"store": STREAMS_TUNED["store"]}
+# As quick to take over as its settings allow, with dyncolor's session.
+STREAMS_TAKEOVER = STREAMS_TUNED | {
+    "num.standby.replicas": "1",
+    "num.stream.threads": "1",
+    "commit.interval.ms": "100",
+    "consumer.max.poll.records": "10",  # each has 10,000 updates
+    "restore.consumer.max.poll.records": "10000",
+    "consumer.session.timeout.ms": "10000",
+    "consumer.heartbeat.interval.ms": "500",
+    "consumer.internal.leave.group.on.close": "true",  # or SIGTERM costs a session too
+    "probing.rebalance.interval.ms": "60000",  # the least that it takes
+}
 # The collector with the best throughput, and a heap that never has to grow.
 _JVM_OPTIONS = ("-XX:+UseParallelGC", "-Xms2g", "-Xmx2g")
 _QUIET = "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn"
@@ -77,6 +89,9 @@ def build(name: str, streams_settings: Mapping[str, str] = STREAMS_TUNED) -> Sys
         java = ["java", *_JVM_OPTIONS, _QUIET, "-cp", _streams_class_path(), "peer.Main"]
         settings = [f"{key}={value}" for key, value in streams_settings.items()]
         return System(name, lambda job: [*java, *_arguments(job), *settings], 20, 8)
+    if name == FLOOR:
+        loop = [sys.executable, "-m", "benchmarks.streaming.peers.bare_loop"]
+        return System(name, lambda job: [*loop, *_arguments(job)], 1, 5)
     if name == QUIX:
         return _python_peer(name, "quix_streams", ("quixstreams==3.28.1",), seconds=9)
     # Faust uses orjson where it finds it.

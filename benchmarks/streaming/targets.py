@@ -6,8 +6,8 @@ from typing import NamedTuple
 from benchmarks.streaming.publishers import PUBLISHERS
 from benchmarks.streaming.report import RATE, Results, number, table, values_of
 from benchmarks.streaming.scenarios.client import CLIENT, CONFLUENT, RECORDS, WORKER
-from benchmarks.streaming.scenarios.throughput import BATCHES
-from benchmarks.streaming.systems import DYNCOLOR, FAUST, KAFKA_STREAMS
+from benchmarks.streaming.scenarios.inputs import DESERIALIZING
+from benchmarks.streaming.systems import DYNCOLOR, FAUST, FLOOR, KAFKA_STREAMS
 
 Place = tuple[str, str, str]  # scenario, trial, figure
 
@@ -24,11 +24,23 @@ _OURS, _STREAMS = ("throughput", DYNCOLOR, RATE), ("throughput", KAFKA_STREAMS, 
 _TARGETS = (
     Target("single edges, times Kafka Streams", _OURS, _STREAMS, at_least=5),
     Target("single edges, times plain Faust", _OURS, ("throughput", FAUST, RATE), at_least=50),
-    Target(
-        "batches, times Kafka Streams' single edges",
-        ("throughput", BATCHES, RATE),
-        _STREAMS,
-        at_least=20,
+    *(
+        Target(f"{name}, over {other}", ("inputs", name, RATE), ("inputs", other, RATE), times)
+        for name, other, times in [
+            ("ttl", "plain", 0.5),
+            ("mapped JSON", "plain", 0.5),
+            ("Avro", DESERIALIZING, 5),
+        ]
+    ),
+    *(
+        Target(f"gap: {event}", ("takeover", DYNCOLOR, event), at_most=seconds)
+        for event, seconds in [
+            ("SIGKILL, s", 2),
+            ("SIGTERM, s", 1),
+            ("rolling restart of three, s", 1),
+            ("a worker joins, s", 1),
+            ("a frozen worker, s", 12),
+        ]
     ),
     *(
         Target(
@@ -40,10 +52,10 @@ _TARGETS = (
         for name in list(PUBLISHERS)[1:]
     ),
     Target(
-        "p99 latency over Kafka Streams'",
+        "p99 latency over the bare loop's",
         ("latency", DYNCOLOR, "p99, ms"),
-        ("latency", KAFKA_STREAMS, "p99, ms"),
-        at_most=0.5,
+        ("latency", FLOOR, "p99, ms"),
+        at_most=1.25,
     ),
     Target("idle, percent of a core", ("idle", DYNCOLOR, "percent of a core"), at_most=2),
     Target("kB a small graph", ("small-graphs", "small graphs", "kB a graph"), at_most=5),

@@ -11,4 +11,4 @@ configMapGenerator:
     files: [dyncolor.toml]
 images:
   - name: dyncolor
-    newTag: 0.1.0
+    newTag: latest # put the name and tag that you pushed here, as newName and newTag

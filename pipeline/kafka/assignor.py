@@ -21,7 +21,7 @@ class Peer(msgspec.Struct, frozen=True):
 
 
 class Verdict(msgspec.Struct):
-    """What the leader tells one worker. A leader of 0.1 has only the first field."""
+    """What the leader tells one worker. A leader of 0.1.0 has only the first field."""
 
     owners: dict[int, str]  # each home's worker, by URL
     epoch: int = 0

@@ -261,7 +261,7 @@ class Reader:
         first, second = _FIELDS_OF.data[2 * row.op], _FIELDS_OF.data[2 * row.op + 1]
         if row.op != INSERT and self._is_odd(row, second):
             return False
-        if row.op == ADVANCE and self._given >> _TIME & 1:
+        if row.op == ADVANCE and event.time.kind != ABSENT:
             self._cover(row.first, event.time.start, event.time.stop)
             row.first.kind, row.first.field = event.time.kind, _TIME
         return self._settle(row.first, first) and self._settle(row.second, second)

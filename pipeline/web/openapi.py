@@ -40,7 +40,7 @@ _PROBLEMS = {
     401: "The token is missing or wrong.",
     403: "The Host header is foreign to a worker that has no token.",
     404: "There is no such graph, vertex or file.",
-    503: "A rebalance, a recovery or a busy worker. Ask again after Retry-After seconds.",
+    503: "A takeover, a recovery or a busy worker. Ask again after Retry-After seconds.",
 }
 
 

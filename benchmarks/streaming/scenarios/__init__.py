@@ -7,9 +7,11 @@ from benchmarks.streaming.bench import Bench, Trials
 from benchmarks.streaming.scenarios import (
     client,
     footprint,
+    inputs,
     large_graph,
     latency,
     stress,
+    takeover,
     throughput,
 )
 
@@ -28,9 +30,7 @@ SCENARIOS = {
         throughput.single_edges,
         has_peers=True,
     ),
-    "batches": Scenario(
-        "Records of {batch:,} updates", throughput.batches, rounds=1, has_peers=True
-    ),
+    "batches": Scenario("Records of {batch:,} updates", throughput.batches, has_peers=True),
     "long-ids": Scenario(
         "Single-edge records whose ids have about 20 characters",
         throughput.long_ids,
@@ -38,8 +38,13 @@ SCENARIOS = {
         has_peers=True,
     ),
     "publishers": Scenario("Single edges, as others publish them", throughput.publishers),
+    "inputs": Scenario("Edges that expire, and other people's topics", inputs.inputs),
+    "window": Scenario("10,000 live edges among ever-new ids", footprint.window, rounds=1),
     "latency": Scenario(
-        "Publish to committed change, at {rate:,} records a second", latency.latency, has_peers=True
+        "Publish to committed change, at {rate:,} records a second",
+        latency.latency,
+        rounds=5,
+        has_peers=True,
     ),
     "idle": Scenario("An idle worker", footprint.idle, rounds=1),
     "small-graphs": Scenario(
@@ -53,6 +58,12 @@ SCENARIOS = {
     "workers": Scenario("Two workers against one", throughput.two_workers),
     "large-graph": Scenario(
         "One graph of {large_edges:,} edges", large_graph.large_graph, rounds=1
+    ),
+    "takeover": Scenario(
+        "The longest gap in the output, with a graph of {large_edges:,} edges",
+        takeover.takeover,
+        rounds=1,
+        has_peers=True,
     ),
     "stress": Scenario("Costly records and readers, in 1 GiB", stress.stress, rounds=1),
     "streams-settings": Scenario(

@@ -1,15 +1,19 @@
 """What a worker costs when it has nothing to do, and for each graph that it holds."""
 
+import json
+import re
 import time
 from functools import partial
 
 from benchmarks.streaming.bench import Bench, Figures, Trials
 from benchmarks.streaming.scenarios.throughput import race, steady
 from benchmarks.streaming.systems import DYNCOLOR, KAFKA_STREAMS
+from benchmarks.streaming.workload import balanced_ids
 
 _IDLE_SECONDS = 10
 _SETTLE_SECONDS = 1
 _SMALL_VERTICES = _SMALL_EDGES = 10
+_STATE_BYTES = re.compile(r"^coloring_state_bytes\S+ (\S+)", re.MULTILINE)
 
 
 def idle(bench: Bench) -> Trials:
@@ -54,3 +58,27 @@ def small_graphs(bench: Bench) -> Trials:
         "usual graphs": partial(steady, bench, bench.dyncolor, usual),
         **{f"small graphs, {name}": trial for name, trial in peers.items()},
     }
+
+
+def window(bench: Bench) -> Trials:
+    """Each record has 1,000 edges between new vertices, and lasts for ten records."""
+
+    def run(records: int) -> Figures:
+        with bench.new_topic() as topic, bench.deploy(bench.dyncolor, topic) as deployment:
+            deployment.configure(options='{"ttl": 10, "clock": "event"}')
+            producer, key = bench.cluster.producer(linger_ms=5), balanced_ids("g", 1)[0].encode()
+            for number in range(records):
+                edges = [["insert", f"u{number}.{n}", f"v{number}.{n}"] for n in range(1000)]
+                producer.produce(topic, json.dumps({"time": number, "updates": edges}), key, 0)
+            producer.flush()
+            worker, memory, state = deployment.start_ready(), [], [0.0]
+
+            def is_done() -> bool:
+                memory.append(deployment.resident_bytes())
+                state.extend(map(float, _STATE_BYTES.findall(worker.read("/metrics") or "")))
+                return deployment.has_reached([records])
+
+            deployment.wait(is_done, "to commit its input", 0.2)
+        return {"peak memory, MB": max(memory) / 1e6, "peak state, MB": max(state) / 1e6}
+
+    return {f"{1000 * records:,} edges": partial(run, records) for records in (15_000, 1500)}

@@ -12,7 +12,7 @@ from benchmarks.streaming.cluster import assign_all
 from benchmarks.streaming.deployment import Deployment
 from benchmarks.streaming.errors import TrialFailed
 from benchmarks.streaming.observer import Output
-from benchmarks.streaming.systems import DYNCOLOR, KAFKA_STREAMS, STREAMS_DEFAULTS, System
+from benchmarks.streaming.systems import DYNCOLOR, FLOOR, KAFKA_STREAMS, STREAMS_DEFAULTS, System
 from benchmarks.streaming.workload import Workload, in_turns
 
 _SECONDS = 12
@@ -22,7 +22,7 @@ _QUIET_SECONDS = 1  # after the last commit, for its changes to arrive
 
 
 def latency(bench: Bench) -> Trials:
-    names = [name for name in (DYNCOLOR, KAFKA_STREAMS) if bench.selects(name)]
+    names = [name for name in (DYNCOLOR, FLOOR, KAFKA_STREAMS) if bench.selects(name)]
     return {s.name: partial(_run, bench, s) for s in bench.build(names, STREAMS_DEFAULTS)}
 
 
@@ -40,7 +40,8 @@ def _run(bench: Bench, system: System) -> Figures:
         time.sleep(_QUIET_SECONDS)
         delays = _publish_and_listen(deployment, workload, burst, options.rate)
         deployment.stop()
-        Output(deployment, workload)  # raises if the coloring is wrong
+        if system.name != FLOOR:
+            Output(deployment, workload)  # raises if the coloring is wrong
 
     timed = [1000 * delay for due, delay in delays if due >= warm_up]
     if not timed:

@@ -20,7 +20,7 @@ from benchmarks.streaming.systems import (
 from benchmarks.streaming.workload import PARTITIONS, SEED_BATCH, Workload, in_turns
 from pipeline import Client
 
-READING, BATCHES = "only-reading", "dyncolor-batches"
+READING = "only-reading"
 SYSTEMS = (DYNCOLOR, KAFKA_STREAMS, QUIX, FAUST)
 _READING_SECONDS = 3
 _PUBLISH_BATCH = 10_000  # Client.publish's default
@@ -29,15 +29,14 @@ _PUBLISH_BATCH = 10_000  # Client.publish's default
 def single_edges(bench: Bench) -> Trials:
     backlog = bench.backlog(bench.shape(), bench.options.records)
     trials = race(bench, [name for name in SYSTEMS if bench.selects(name)], backlog)
-    if bench.selects(DYNCOLOR):  # here too, so that it takes turns with what it is compared to
-        trials[BATCHES] = partial(steady, bench, bench.dyncolor, _batched(bench))
     if bench.selects(READING):
         trials[READING] = partial(_only_read, bench, backlog)
     return trials
 
 
 def batches(bench: Bench) -> Trials:
-    return race(bench, rivals(bench), _batched(bench))
+    backlog = bench.backlog(bench.shape(), bench.options.updates, bench.options.batch)
+    return race(bench, rivals(bench), backlog)
 
 
 def long_ids(bench: Bench) -> Trials:
@@ -127,10 +126,6 @@ def race(bench: Bench, names: list[str], backlog: Backlog) -> Trials:
 def rivals(bench: Bench) -> list[str]:
     """The slower peers run only when named."""
     return [n for n in SYSTEMS if bench.selects(n, by_default=n in (DYNCOLOR, KAFKA_STREAMS))]
-
-
-def _batched(bench: Bench) -> Backlog:
-    return bench.backlog(bench.shape(), bench.options.updates, bench.options.batch)
 
 
 def _only_read(bench: Bench, backlog: Backlog) -> Figures:
