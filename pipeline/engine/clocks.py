@@ -56,7 +56,7 @@ class Clocks:
         try:
             if stored.follows_wall:
                 raise ColoringError("unsupported", 'advance needs a graph with clock="event"')
-            self._event_time(row.first)
+            row.time = self._event_time(row.first)
         except ColoringError as refusal:
             row.op, row.refusal = -1, refusal.with_traceback(None)
 

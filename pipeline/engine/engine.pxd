@@ -11,7 +11,7 @@ from pipeline.engine.page cimport Page, QueuedEvent
 from pipeline.engine.table cimport Table, link_of
 from pipeline.kafka.fetch cimport Fetch
 from pipeline.kafka.partitioner cimport home_of_text
-from pipeline.records.ops cimport CREATE, DELETE, DROP, NO_ROW, SET_ROW, TRUNCATE
+from pipeline.records.ops cimport ADVANCE, CREATE, DELETE, DROP, NO_ROW, SET_ROW, TRUNCATE
 from pipeline.records.rows cimport Event, Row
 
 

@@ -33,7 +33,7 @@ if not cython.compiled:
     from pipeline.engine.counters import APPLIED, IGNORED, REJECTED
     from pipeline.engine.table import link_of
     from pipeline.kafka.partitioner import home_of_text
-    from pipeline.records.ops import CREATE, DELETE, DROP, NO_ROW, SET_ROW, TRUNCATE
+    from pipeline.records.ops import ADVANCE, CREATE, DELETE, DROP, NO_ROW, SET_ROW, TRUNCATE
 
 _ENOUGH_OUTPUT = 16 * 2**20
 # In steps of work. The second is what may expire between two change records.
@@ -197,7 +197,7 @@ class Engine:
             if (work := self._update(page, event, stored)) < 0:
                 return _AGAIN
             self._output.count_time(event.timestamp)
-            return _QUICK if work < _LITTLE_WORK and 0 <= op <= DELETE else _SLOW
+            return _QUICK if work < _LITTLE_WORK and (0 <= op <= DELETE or op == ADVANCE) else _SLOW
         self._output.count_time(event.timestamp)
         try:
             self._answer_rare(page, event, stored, op)
@@ -369,6 +369,8 @@ def _perform(editor: Editor, row: Row) -> bool:
     """An edge between vertices that the graph has makes no object."""
     if row.op < 0:
         raise row.refusal  # type: ignore[misc]
+    if row.op == ADVANCE and editor.timeline is not None:
+        return editor.expire(row.time, editor.max_expiry_work)
     a, b = row.u, row.v
     is_current = row.graph is editor and row.removals == editor.vertices.removals
     if a | b < 0 or row.reads_ids or not is_current:

@@ -27,6 +27,8 @@ cdef class Mapper(Buffer):
     cdef bint _is_envelope(self) noexcept
     cdef bytes _event(self)
     cdef void _put_unit(self, bytes number)
+    cdef inline Done _put_all(self, bytes text) except -1
     cdef inline Done _put(self, bytes text, Py_ssize_t start, Py_ssize_t stop) except -1
-    cdef bytes _plain(self, object data)
-    cdef bytes _plain_key(self, bytes key)
+    cdef bytes _plain(self, bytes data)
+    @cython.locals(key=bytes)
+    cdef bytes _key(self, Event event)

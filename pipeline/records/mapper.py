@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import Any
 
 import cython
@@ -58,12 +57,12 @@ class Mapper(Buffer):
         if self._is_table:
             self._rewrite_change(event)
         elif event.value_start <= event.value_stop:
-            key = self._plain_key(event.key() or b"") if self._keeps_key else b""
             if self._only_unframes:
-                event.stand_for(event, key, self._plain(event.value()))
+                event.stand_for(event, self._key(event), self._plain(event.value() or b""))
             else:
                 self._pick(event.data, event.value_start, event.value_stop)
-                event.stand_for(event, key, self._event())
+                has_graph = self._picker.has(self._slots.data[0])
+                event.stand_for(event, b"" if has_graph else self._key(event), self._event())
 
     def _rewrite_change(self, event: Event) -> None:
         op = DELETE_ROW  # which a tombstone is
@@ -107,17 +106,17 @@ class Mapper(Buffer):
 
     def _event(self) -> bytes:
         self.size = 0
-        self._put(self._opening, 0, len(self._opening))
+        self._put_all(self._opening)
         for index in range(self._slots.size):
-            slot, lead = self._slots.data[index], cython.cast(bytes, self._leads[index])
+            slot = self._slots.data[index]
             if self._picker.has(slot):
-                self._put(lead, 0, len(lead))
+                self._put_all(self._leads[index])
                 self._put(self._text, self._picker.start(slot), self._picker.stop(slot))
                 if slot == self._time:
                     self._put_unit(self._text[self._picker.start(slot) : self._picker.stop(slot)])
             elif index == 0 and self._graph is not None:
-                self._put(lead, 0, len(lead))
-                self._put(self._graph, 0, len(self._graph))
+                self._put_all(self._leads[index])
+                self._put_all(self._graph)
             elif index == 0 and not self._keeps_key:
                 raise ColoringError("malformed", self._no_graph)
         self._put(b"{}", 0 if self.size == 0 else 1, 2)
@@ -126,31 +125,36 @@ class Mapper(Buffer):
 
     def _put_unit(self, number: bytes) -> None:
         if number.replace(b".", b"").isdigit():
-            self._put(self._unit, 0, len(self._unit))
+            self._put_all(self._unit)
+
+    def _put_all(self, text: bytes) -> None:
+        self._put(text, 0, len(text))
 
     def _put(self, text: bytes, start: int, stop: int) -> None:
         at = self.reserve(stop - start)
         self.size = put_text(self.data, at, text, start, stop)
 
-    def _plain(self, data: Any) -> bytes:
+    def _plain(self, data: bytes) -> bytes:
         """As JSON, if it is in a registry's frame."""
-        if not is_framed(data):
+        if not data or data[0] != 0 or not is_framed(data):  # most are told without a call
             return data
         if self._schemas is not None:
             return self._schemas.to_json(data)
         return data[FRAME_BYTES:] if data[FRAME_BYTES : FRAME_BYTES + 1] == b"{" else data
 
-    def _plain_key(self, key: bytes) -> bytes:
-        with suppress(ColoringError):  # the reader will say so, if it needs the key
+    def _key(self, event: Event) -> bytes:
+        key = (event.key() or b"") if self._keeps_key else b""
+        try:
             return self._plain(key)
-        return key
+        except ColoringError:
+            return key  # the reader will refuse it, if it needs the key
 
 
 def _fields(settings: Settings) -> tuple[bytes, dict[str, str]]:
     """What every event starts with, and the path of each field. By default that is its name."""
     given = settings.input_fields
     if settings.input_format == "events":
-        opening, names = b"", [*KINDS, "op", "updates"]
+        opening, names = b"", ["graph", "op", *KINDS, "updates"]
     elif given.keys() & {"vertex", "group", "groups"}:
         groups = "groups" if "groups" in given else "group"
         opening, names = b',"op":"join"', ["graph", "vertex", groups, "time"]

@@ -24,4 +24,5 @@ cdef class Picker:
     @cython.locals(start=Place, end=Place, slot=int)
     cdef Place _object_end(self, int outer, Place at, int depth) except -2
     cdef inline Place _after_name(self, Place at) except -2
+    cdef inline Place _plain_string_end(self, Place at) noexcept
     cdef inline bint _is(self, Place at, int byte) noexcept

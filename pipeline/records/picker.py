@@ -79,7 +79,7 @@ class Picker:
             slot = cython.cast(Ints, self._inner[outer]).data[number] if number >= 0 else 0
             if slot and self._names[slot] is not None and self._is(start, ord("{")):
                 at = self._object_end(slot, start, depth - 1)
-            else:
+            elif (at := self._plain_string_end(start)) < 0:
                 at = value_end(self._text, start, self._stop, depth - 1, self._scratch)
             if at < 0:
                 break
@@ -90,11 +90,9 @@ class Picker:
 
     def _after_name(self, at: int) -> int:
         """Where the member's value starts, or -1. Its name is left in `_name`."""
-        if not self._is(at, ord('"')):
-            return -1
-        name, end = self._name, literal_end(self._text, at + 1, self._stop)
-        if self._is(end, ord('"')):
-            name.text, name.start, name.stop, at = self._text, at + 1, end, end + 1
+        name, end = self._name, self._plain_string_end(at)
+        if end >= 0:
+            name.text, name.start, name.stop, at = self._text, at + 1, end - 1, end
         else:
             self._scratch.size = 0
             if (at := string_end(self._text, at, self._stop, self._scratch)) < 0:
@@ -103,6 +101,11 @@ class Picker:
         name.key = text_key(name.text, name.start, name.stop, SALT)
         at = space_end(self._text, at, self._stop)
         return space_end(self._text, at + 1, self._stop) if self._is(at, ord(":")) else -1
+
+    def _plain_string_end(self, at: int) -> int:
+        """-1 unless a string of ASCII with no escape starts there."""
+        end = literal_end(self._text, at + 1, self._stop) if self._is(at, ord('"')) else self._stop
+        return end + 1 if self._is(end, ord('"')) else -1
 
     def _is(self, at: int, byte: int) -> bool:
         return at < self._stop and self._text[at] == byte

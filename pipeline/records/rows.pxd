@@ -18,6 +18,7 @@ cdef class Operand(Span):
 @cython.final
 @cython.no_gc
 cdef class Row(Edge):
+    cdef long long time
     cdef readonly int op
     cdef readonly Operand first, second
     cdef readonly bint has_weight

@@ -45,6 +45,7 @@ class Row(Edge):
         self.op, self.first, self.second = -1, Operand(), Operand()
         Edge.__init__(self, self.first, self.second)
         self.refusal: ColoringError | None = None
+        self.time = 0  # an advance's, once a clock has checked it
         self.has_weight = False
         self._weight: Any = None
 

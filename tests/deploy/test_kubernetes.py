@@ -6,7 +6,6 @@ import kubernetes_validate
 import pytest
 import yaml
 
-from pipeline.engine.build_info import VERSION
 from tests.deploy.files import DEPLOY, instruction, run_tool
 from tests.deploy.stack import TOKEN, WorkerContainer, get
 from tests.support.ports import free_port
@@ -54,7 +53,7 @@ def test_selectors_find_the_pods(resources, template):
 
 def test_the_pod_fits_the_image(template):
     (container,) = template["spec"]["containers"]
-    assert container["image"] == f"dyncolor:{VERSION}"
+    assert container["image"] == "dyncolor:latest"  # as `docker build --tag dyncolor` names it
     assert [str(port["containerPort"]) for port in container["ports"]] == [instruction("EXPOSE")]
     user = template["spec"]["securityContext"]
     assert instruction("USER") == f"{user['runAsUser']}:{user['runAsGroup']}" != "0:0"
