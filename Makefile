@@ -13,7 +13,9 @@ demo: .venv/local .venv/compiled
 	$(BIN)/dyncolor demo
 
 # Most Kafka tests only wait, so three run at once. The first pass checks every array index.
+# Hundreds of workers start, so their bytecode is made once even where Python writes none.
 test: build
+	$(BIN)/python -m compileall -q coloring pipeline
 	$(BIN)/python -m pytest -q -n 2 -p tests.support.uncompiled $(UNCOMPILED)
 	$(BIN)/python -m pytest -q -n 3 --dist loadfile
 

@@ -11,6 +11,7 @@ from pipeline.engine.engine import Engine
 from pipeline.kafka.fetch import CorruptBatch, Fetch
 from pipeline.settings import Settings
 from tests.support.batches import record_batch
+from tests.support.checked_graph import compiled_only
 from tests.support.driver import sent
 
 
@@ -86,6 +87,7 @@ def test_records_of_any_size_come_whole_out_of_a_compressed_batch(codec):
 
 
 @pytest.mark.parametrize("codec", [1, 3, 4])
+@compiled_only
 def test_a_compressed_batch_is_never_unpacked_whole(codec):
     legal = b'{"op":"add_vertex","vertex":1}'.ljust(100_000)
     headers = [("traceparent", b"00-1")]

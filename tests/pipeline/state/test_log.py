@@ -6,6 +6,7 @@ import pytest
 
 from coloring import ALGORITHMS
 from pipeline.state import log as state_log
+from tests.support.checked_graph import compiled_only
 from tests.support.driver import Driver, batch, create, drop, insert, restore
 
 
@@ -74,6 +75,7 @@ def test_a_dropped_graph_leaves_the_log():
     assert list(restore(driver.log).graphs) == ["kept"]
 
 
+@compiled_only
 def test_a_graph_far_larger_than_a_record_is_stored_in_parts():
     driver = Driver(max_record_bytes=65_536)
     driver.send(batch(("insert", n, n + 1) for n in range(50_000)))
