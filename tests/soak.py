@@ -135,10 +135,10 @@ FAULTS |= {"kill_standby": 2, "kill_in_move": 3, "cut_link": 2}
 @click.option("--seed", default=1, show_default=True)
 def soak(faults, seed):
     folder = Path(tempfile.mkdtemp(prefix="dyncolor-soak-"))
-    click.echo(f"seed {seed}; after a failure, the workers' logs stay in {folder}")
+    click.echo(f"seed {seed}; after a failure, the logs stay in {folder}")
     generator = random.Random(seed)
     plan = generator.choices(list(FAULTS), list(FAULTS.values()), k=faults)
-    with LocalBroker(jvm_options=QUICK_JVM) as broker:
+    with LocalBroker(data_dir=folder / "kafka", jvm_options=QUICK_JVM) as broker:
         settings = Settings(broker=broker.address, connect_timeout=30)
         ensure_topics(settings)
         with Load(settings, mixed_records(seed)) as load:

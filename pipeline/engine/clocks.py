@@ -18,6 +18,7 @@ if not cython.compiled:
     from pipeline.records.ops import ABSENT, ADVANCE
 
 _HOUR = cython.declare(cython.const[cython.longlong], 3_600_000_000)
+_YEAR_5000 = cython.declare(cython.const[cython.longlong], 95_617_584_000_000_000)
 
 
 class Clocks:
@@ -65,8 +66,8 @@ class Clocks:
         time = -1 if operand.kind == ABSENT else _decimal(operand)
         if time < 0:
             time = time_argument(_seconds(operand.value()))
-        if 0 < self.now < time - _HOUR:
-            message = "time is over an hour ahead of the worker's clock: it is in seconds from 1970"
+        if time > (self.now + _HOUR if self.now else _YEAR_5000):
+            message = "time is over an hour ahead of the clock: it must be in seconds from 1970"
             raise ColoringError("limit", message)
         return time
 

@@ -6,7 +6,10 @@ import contextlib
 import aiohttp
 from aiohttp import web
 
+from pipeline.errors import Unavailable
+
 PATH = "/_presence"
+_MAX_WATCHERS = 64  # each holds a file, and one is enough
 _PULSE_SECONDS = 20  # or a proxy might forget the connection
 _SECOND_TRY_SECONDS = 0.3
 _RETRY_SECONDS = 5
@@ -17,9 +20,16 @@ class Presence:
 
     def __init__(self, process: str) -> None:
         self._process = process
+        self._places = asyncio.Semaphore(_MAX_WATCHERS)
         self._closed = asyncio.Event()
 
     async def answer(self, request: web.Request) -> web.StreamResponse:
+        if self._places.locked():
+            raise Unavailable("this worker has watchers enough")
+        async with self._places:
+            return await self._hold(request)
+
+    async def _hold(self, request: web.Request) -> web.StreamResponse:
         response = web.StreamResponse(headers={"Content-Type": "text/plain"})
         with contextlib.suppress(ConnectionError):
             await response.prepare(request)

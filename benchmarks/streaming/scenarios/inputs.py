@@ -36,7 +36,7 @@ _DESERIALIZING_SECONDS = 5
 
 
 def inputs(bench: Bench) -> Trials:
-    shape, records = bench.shape(), bench.options.records // 2
+    shape, records = bench.shape(), bench.options.records // 4
 
     def load(churn: int, rewrite: Callable[[Event, int], bytes]) -> Backlog:
         workload = _Rewritten(*shape, churn)

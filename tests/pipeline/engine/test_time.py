@@ -58,6 +58,11 @@ def test_a_record_from_the_far_future_is_refused_and_expires_nothing():
     assert edges(driver) == {"ab", "ef"}
 
 
+def test_milliseconds_are_refused_even_with_no_clock_as_in_a_file():
+    _, (reject,) = Driver().send(BY_EVENT, at(1766280000250, insert("a", "b")))
+    assert "in seconds" in reject["message"]
+
+
 def test_a_graph_without_a_ttl_ignores_time_and_stays_in_format_1():
     driver = Driver()
     assert driver.send(at("soon", insert("a", "b")), batch([("advance", 1e9)]))[1] == []

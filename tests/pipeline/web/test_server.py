@@ -4,6 +4,7 @@ import asyncio
 import json
 import socket
 import threading
+import urllib.request
 from contextlib import ExitStack, asynccontextmanager, contextmanager
 from http.client import IncompleteRead
 from types import SimpleNamespace
@@ -273,3 +274,14 @@ def test_bad_settings_are_named(lane, tmp_path):
     ]:
         with pytest.raises(SettingsError, match=words):
             Server(Settings(**{"http_port": 0, **overrides}))
+
+
+def test_presence_needs_the_token_and_has_few_places():
+    with serving(http_token="t") as lane, ExitStack() as held:
+        assert fetch(lane.url, "/_presence").status == 401
+        request = urllib.request.Request(
+            f"{lane.url}/_presence", None, {"Authorization": "Bearer t"}
+        )
+        for _ in range(64):
+            assert held.enter_context(urllib.request.urlopen(request)).readline() == b"p\n"
+        assert fetch(lane.url, "/_presence", request.headers).status == 503
