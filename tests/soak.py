@@ -15,10 +15,9 @@ from pathlib import Path
 
 import click
 
-from pipeline.broker import LocalBroker
 from pipeline.kafka.topics import ensure_topics
 from pipeline.settings import Settings
-from tests.support.kafka_fixtures import QUICK_JVM
+from tests.support.kafka_releases import KRaftBroker
 from tests.support.load import (
     RESTLESS,
     Load,
@@ -31,6 +30,8 @@ from tests.support.proxy import Proxy
 from tests.support.workers import Worker, eventually
 
 MOST_WORKERS = 3
+# After a kill, 4.1.1 may answer for a group while it is still loading it, and then never again.
+KAFKA = "4.4.0"
 
 
 class Fleet:
@@ -138,7 +139,7 @@ def soak(faults, seed):
     click.echo(f"seed {seed}; after a failure, the logs stay in {folder}")
     generator = random.Random(seed)
     plan = generator.choices(list(FAULTS), list(FAULTS.values()), k=faults)
-    with LocalBroker(data_dir=folder / "kafka", jvm_options=QUICK_JVM) as broker:
+    with KRaftBroker(KAFKA, folder / "kafka") as broker:
         settings = Settings(broker=broker.address, connect_timeout=30)
         ensure_topics(settings)
         with Load(settings, mixed_records(seed)) as load:

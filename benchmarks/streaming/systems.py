@@ -46,6 +46,7 @@ STREAMS_TAKEOVER = STREAMS_TUNED | {
     "num.standby.replicas": "1",
     "num.stream.threads": "1",
     "commit.interval.ms": "100",
+    "producer.transaction.timeout.ms": "10000",  # its default; a dead writer blocks readers so long
     "consumer.max.poll.records": "10",  # each has 10,000 updates
     "restore.consumer.max.poll.records": "10000",
     "consumer.session.timeout.ms": "10000",

@@ -26,9 +26,9 @@ def class_path(version):
 
 
 class KRaftBroker(LocalBroker):
-    def __init__(self, version):
+    def __init__(self, version, data_dir=None):
         self._version = version
-        super().__init__(jvm_options=QUICK_JVM)
+        super().__init__(data_dir=data_dir, jvm_options=QUICK_JVM)
 
     def _class_path(self):
         return class_path(self._version)
