@@ -96,7 +96,8 @@ def build(name: str, streams_settings: Mapping[str, str] = STREAMS_TUNED) -> Sys
     if name == QUIX:
         return _python_peer(name, "quix_streams", ("quixstreams==3.28.1",), seconds=9)
     # Faust uses orjson where it finds it.
-    packages = (f"faust-streaming=={version('faust-streaming')}", "orjson", "uvloop")
+    pinned = (f"{package}=={version(package)}" for package in ("faust-streaming", "aiokafka"))
+    packages = (*pinned, "orjson", "uvloop")
     return _python_peer(name, "faust_agent", packages, seconds=8)
 
 
