@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from coloring.native.ints cimport Ints
+from coloring.native.machine cimport get_long, put_long
 from coloring.structures.edge_ids cimport EdgeIds
 
 cdef int GROUPS
@@ -17,7 +18,6 @@ cdef class Timeline:
     cdef void forget(self, int u, int v) noexcept
     cpdef int after(self, int entry) noexcept
     cpdef int end(self, int entry, int which) noexcept
-    @cython.locals(high=int64_t)
     cdef int64_t time(self, int entry) noexcept
     cdef int64_t deadline(self) noexcept
     cpdef bint is_due(self) noexcept

@@ -7,13 +7,15 @@ import cython
 from coloring.native.ints import Ints
 from coloring.structures.edge_ids import EdgeIds
 
+if not cython.compiled:
+    from coloring.native.machine import get_long, put_long
+
 # A membership is kept as an edge from its vertex to this plus its group's number.
 GROUPS = 1 << 30
 # An entry is four ints. Entry 0 closes the ring, so it lies between the newest and the oldest.
 OLDER = cython.declare(cython.const[cython.Py_ssize_t], 0)
 NEWER = cython.declare(cython.const[cython.Py_ssize_t], 1)
-HIGH = cython.declare(cython.const[cython.Py_ssize_t], 2)  # its time, as two words of 31 bits
-LOW = cython.declare(cython.const[cython.Py_ssize_t], 3)
+TIME = cython.declare(cython.const[cython.Py_ssize_t], 2)  # which takes two
 ENTRY = cython.declare(cython.const[cython.Py_ssize_t], 4)
 
 
@@ -43,7 +45,7 @@ class Timeline:
         else:
             self._unlink(entry)
         data, at = self._entries.data, ENTRY * entry
-        data[at + HIGH], data[at + LOW] = self.now >> 31, self.now & 0x7FFFFFFF
+        put_long(data, at + TIME, self.now)
         data[at + OLDER], data[at + NEWER] = data[OLDER], 0
         data[ENTRY * data[OLDER] + NEWER] = entry
         data[OLDER] = entry
@@ -63,8 +65,7 @@ class Timeline:
         return self._ids.end(entry, which)
 
     def time(self, entry: int) -> int:
-        high = self._entries.data[ENTRY * entry + HIGH]
-        return high << 31 | self._entries.data[ENTRY * entry + LOW]
+        return get_long(self._entries.data, ENTRY * entry + TIME)
 
     def deadline(self) -> int:
         """When the oldest entry expires, or -1 if there is none."""

@@ -1,6 +1,5 @@
 """Carries the workers' claims to the group's leader, and its deal back."""
 
-import time
 import uuid
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -43,7 +42,7 @@ class Assignor:
         self.process = uuid.uuid4().hex
         self.warm: list[int] = []
         self.is_leaving = False
-        self.verdict, self.heard_at = Verdict({}), 0.0
+        self.verdict = Verdict({})
         self._homes, self._standbys, self._url = homes, standbys, url
         self._held: list[int] = []
 
@@ -84,5 +83,4 @@ class Assignor:
 
     def on_assignment(self, assignment: ConsumerProtocolMemberAssignment) -> None:
         self.verdict = msgspec.json.decode(assignment.user_data, type=Verdict)
-        self.heard_at = time.monotonic()
         self._held = sorted({number % self._homes for _, number in assignment.partitions()})

@@ -9,6 +9,7 @@ they come from one partition that never moves.
 import asyncio
 import contextlib
 import math
+import time
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
 from typing import Any, NamedTuple, TypeVar
 
@@ -51,7 +52,7 @@ class _Listener(driver.ConsumerRebalanceListener):
     def on_partitions_assigned(self, assigned: Iterable[TopicPartition]) -> Any:
         self._thread._ensure_consumer().pause(*assigned)
         assignor = self._thread.transport.assignor  # type: ignore[attr-defined]
-        self._tell(assignor.verdict, frozenset(assigned), assignor.heard_at)
+        self._tell(assignor.verdict, frozenset(assigned), time.monotonic())
 
     def _tell(self, *news: Any) -> None:
         consumer: Any = self._thread.consumer

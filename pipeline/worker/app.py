@@ -1,6 +1,6 @@
 """The Faust app: one agent that takes whole fetches to the lanes."""
 
-from collections.abc import AsyncIterable, Callable
+from collections.abc import AsyncIterable
 from typing import Any, cast
 
 import faust
@@ -15,6 +15,7 @@ from pipeline.worker.memory import Memory
 from pipeline.worker.metrics import Metrics
 from pipeline.worker.registry import Registry
 from pipeline.worker.shared import Shared
+from pipeline.worker.tasks import Fail
 from pipeline.worker.watch import Watch
 
 
@@ -30,7 +31,7 @@ def build_app(
     url: str,
     metrics: Metrics,
     watch: Watch,
-    fail: Callable[[BaseException], None],
+    fail: Fail,
 ) -> tuple[faust.App, Lanes]:
     """`url` is where other workers reach this one. `fail` gets any fatal error."""
     app = App(settings.group, web_enabled=False, topic_disable_leader=True, TableManager=NoTables)

@@ -95,13 +95,11 @@ class Ownership:
     ) -> "Ownership":
         """Step 2."""
         committed = await shared.group.committed(inputs)
-        replica = await standby.hand_over() if standby else None
-        restored = await recover(shared, transactions, home, committed, replica)
+        restored, was_warm = await recover(shared, transactions, home, committed, standby)
         if restored.next_serial == 0:
             await choose_start(shared.settings, transactions, inputs, restored.progress)
         ownership = cls(shared, home, transactions, restored, wake)
-        ownership._mirrored = committed
-        ownership.was_warm = replica is not None and replica.restorer is restored
+        ownership._mirrored, ownership.was_warm = committed, was_warm
         _, ownership.changes_end = await ownership._changes.bounds()
         if restored.losses or restored.next_serial == 0:
             # A round replaces a damaged log, and gives an empty one its first record.

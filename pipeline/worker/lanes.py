@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from aiokafka import TopicPartition
 
@@ -16,6 +16,7 @@ from pipeline.worker.lane import Lane
 from pipeline.worker.metrics import HomeGauges
 from pipeline.worker.shared import Shared
 from pipeline.worker.standbys import Standbys
+from pipeline.worker.tasks import Fail, watched
 from pipeline.worker.watch import Watch
 
 log = logging.getLogger(__name__)
@@ -26,13 +27,7 @@ _STOP_SECONDS = 5
 class Lanes:
     """A lane whose home stays with this worker works on through a rebalance."""
 
-    def __init__(
-        self,
-        shared: Shared,
-        assignor: Assignor,
-        watch: Watch,
-        fail: Callable[[BaseException], None],
-    ) -> None:
+    def __init__(self, shared: Shared, assignor: Assignor, watch: Watch, fail: Fail) -> None:
         self.shared, self.process = shared, assignor.process
         self.by_home: dict[int, Lane] = {}
         self.owners: dict[int, str] = {}  # each home's worker, by URL; empty outside the group
@@ -124,8 +119,8 @@ class Lanes:
 
     def _start(self, lane: Lane) -> None:
         self.by_home[lane.home] = lane
-        self._tasks[lane] = asyncio.create_task(lane.run())
-        self._tasks[lane].add_done_callback(lambda _: self._ended(lane))
+        self._tasks[lane] = watched(asyncio.create_task(lane.run()), self._fail)
+        self._tasks[lane].add_done_callback(lambda _: self._tasks.pop(lane))
 
     def _stop(self, lane: Lane) -> None:
         """A working lane may finish its transaction. Fencing keeps that safe, however late."""
@@ -133,8 +128,3 @@ class Lanes:
         if task := self._tasks.get(lane):
             is_near_end = lane.ownership and not lane.ownership.intake.is_long
             asyncio.get_running_loop().call_later(_STOP_SECONDS if is_near_end else 0, task.cancel)
-
-    def _ended(self, lane: Lane) -> None:
-        task = self._tasks.pop(lane)
-        if not task.cancelled() and (error := task.exception()):
-            self._fail(error)

@@ -26,6 +26,7 @@ from pipeline.worker.lanes import Lanes
 from pipeline.worker.lookout import Lookout
 from pipeline.worker.metrics import Metrics
 from pipeline.worker.recovery import count_homes
+from pipeline.worker.tasks import watched
 from pipeline.worker.watch import Watch
 
 log = logging.getLogger(__name__)
@@ -128,12 +129,7 @@ class _Process:
         self._watch.note_throttle(seconds)
 
     def _spawn(self, work: Coroutine[Any, Any, None]) -> None:
-        self._tasks.append(asyncio.create_task(work))
-        self._tasks[-1].add_done_callback(self._end_if_failed)
-
-    def _end_if_failed(self, task: asyncio.Task[None]) -> None:
-        if not task.cancelled() and task.exception():
-            self._endings.put_nowait(task.exception())
+        self._tasks.append(watched(asyncio.create_task(work), self._endings.put_nowait))
 
 
 async def _follow_group(consumer: Consumer, lanes: Lanes, lookout: Lookout) -> None:

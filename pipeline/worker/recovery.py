@@ -15,6 +15,7 @@ from pipeline.state.format import Damaged, Progress, decode_frame
 from pipeline.state.restorer import Restorer
 from pipeline.worker.replica import Replica
 from pipeline.worker.shared import Shared
+from pipeline.worker.standby import Standby
 
 log = logging.getLogger(__name__)
 
@@ -41,19 +42,19 @@ async def recover(
     transactions: Transactions,
     home: int,
     committed: Mapping[TopicPartition, int],
-    replica: Replica | None,
-) -> Restorer:
-    """The home's graphs and progress, from where a standby's `replica` has got to, if it is sound.
+    standby: Standby | None,
+) -> tuple[Restorer, bool]:
+    """The home's graphs and progress, and whether they go on from where the standby had got to.
 
     `committed` has the group's offsets, as a second witness.
     """
     settings, state = shared.settings, transactions.partition("state", home)
+    replica = await standby.hand_over() if standby else None
     start, end = await state.bounds()
     transactions.expect_end(state.id, end)
+    was_warm = True
     if replica is None or replica.restorer.losses or not start <= replica.offset <= end:
-        if replica:
-            replica.restorer.lose("")  # which frees its graphs
-        replica = Replica(shared, start)
+        replica, was_warm = Replica(shared, start), False
     while replica.offset < end:
         await replica.read(state)
     restored = replica.restorer
@@ -71,7 +72,7 @@ async def recover(
         report_loss(settings, f"{where}: {restored.losses[0]}")
         if restored.lost_graphs:
             log.error("these graphs start again, empty: %.1000r", restored.lost_graphs)
-    return restored
+    return restored, was_warm
 
 
 async def choose_start(

@@ -1,17 +1,15 @@
 """A worker's standbys. When one that is to inherit its home is warm, it asks for a new deal."""
 
 import asyncio
-from collections.abc import Callable
 
 from pipeline.kafka.assignor import Assignor, Verdict
 from pipeline.worker.shared import Shared
 from pipeline.worker.standby import Standby
+from pipeline.worker.tasks import Fail, watched
 
 
 class Standbys:
-    def __init__(
-        self, shared: Shared, assignor: Assignor, fail: Callable[[BaseException], None]
-    ) -> None:
+    def __init__(self, shared: Shared, assignor: Assignor, fail: Fail) -> None:
         self._shared, self._assignor, self._fail = shared, assignor, fail
         self._by_home: dict[int, Standby] = {}
         self._inherits: set[int] = set()
@@ -22,7 +20,7 @@ class Standbys:
             self._by_home.pop(home).task.cancel()
         for home in verdict.standbys - self._by_home.keys():
             self._by_home[home] = Standby(self._shared, home, self._report)
-            self._by_home[home].task.add_done_callback(self._ended)
+            watched(self._by_home[home].task, self._fail)
         if self._asking:
             self._asking.cancel()
         self._inherits, self._asking = set(verdict.inherits), None
@@ -38,9 +36,4 @@ class Standbys:
     def _report(self) -> None:
         self._assignor.warm = [home for home, one in self._by_home.items() if one.is_warm]
         if not self._asking and self._inherits.intersection(self._assignor.warm):
-            self._asking = asyncio.create_task(self._shared.group.rejoin())
-            self._asking.add_done_callback(self._ended)
-
-    def _ended(self, task: asyncio.Task[None]) -> None:
-        if not task.cancelled() and (error := task.exception()):
-            self._fail(error)
+            self._asking = watched(asyncio.create_task(self._shared.group.rejoin()), self._fail)
