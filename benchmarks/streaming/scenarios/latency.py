@@ -16,19 +16,27 @@ from benchmarks.streaming.systems import DYNCOLOR, FLOOR, KAFKA_STREAMS, STREAMS
 from benchmarks.streaming.workload import Workload, in_turns
 
 _SECONDS = 12
-_PACED_WARM_UP_SECONDS = 18  # the broker's JIT, too, takes its time over many small transactions
+_LEAST_WARM_UP_SECONDS = 3
+_BROKER_WARM_UP_SECONDS = (
+    90  # its JIT takes that long over small transactions, and a core meanwhile
+)
 _BURST_SHARE = 40  # this fraction of --records comes first, at full speed, to warm a JIT
 _QUIET_SECONDS = 1  # after the last commit, for its changes to arrive
 
 
 def latency(bench: Bench) -> Trials:
     names = [name for name in (DYNCOLOR, FLOOR, KAFKA_STREAMS) if bench.selects(name)]
-    return {s.name: partial(_run, bench, s) for s in bench.build(names, STREAMS_DEFAULTS)}
+    if bench.options.warm_up != 0:
+        _run(bench, bench.dyncolor, _BROKER_WARM_UP_SECONDS)
+    return {
+        system.name: partial(_run, bench, system, max(system.warm_up, _LEAST_WARM_UP_SECONDS))
+        for system in bench.build(names, STREAMS_DEFAULTS)
+    }
 
 
-def _run(bench: Bench, system: System) -> Figures:
+def _run(bench: Bench, system: System, warm_up: float) -> Figures:
     options = bench.options
-    warm_up = _PACED_WARM_UP_SECONDS if options.warm_up is None else options.warm_up
+    warm_up = warm_up if options.warm_up is None else options.warm_up
     paced = round(options.rate * (warm_up + (options.seconds or _SECONDS)))
     workload = Workload(*bench.shape(), options.records // _BURST_SHARE + paced)
     burst = workload.sweeps - paced // options.graphs
