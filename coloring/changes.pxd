@@ -1,7 +1,7 @@
 cimport cython
 
 from coloring.native.ints cimport Ints
-from coloring.native.machine cimport prefetch_item, prefetch_place, triple
+from coloring.native.machine cimport triple
 
 
 @cython.final
@@ -15,4 +15,3 @@ cdef class ChangeLog:
     cdef void take_back(self, int v, object vertex)
     cdef void note_removed(self, int v, object vertex, int previous)
     cdef tuple take(self, list vertices)
-    cdef void _prefetch(self, list vertices) noexcept

@@ -10,7 +10,7 @@ from coloring.native.ints import Ints
 from coloring.results import Change
 
 if not cython.compiled:
-    from coloring.native.machine import prefetch_item, prefetch_place, triple
+    from coloring.native.machine import triple
 
 # An entry is three ints. The color 0 means that the vertex does not exist.
 NUMBER = cython.declare(cython.const[cython.Py_ssize_t], 0)
@@ -72,8 +72,6 @@ class ChangeLog:
         if self.removed is not None:
             removed = {index: vertex for vertex, index in self.removed.items()}
             self.removed = None
-        if self.entries.size > ENTRY:
-            self._prefetch(vertices)
         changes = []
         for at in range(0, self.entries.size, 3):
             v = self.entries.data[at + NUMBER]
@@ -93,10 +91,3 @@ class ChangeLog:
         else:
             self.entries.clear()
         return tuple(changes)
-
-    def _prefetch(self, vertices: list[Any]) -> None:
-        """Each listed vertex is two cache misses, which can overlap with the others'."""
-        for at in range(0, self.entries.size, 3):
-            prefetch_place(vertices, self.entries.data[at + NUMBER])
-        for at in range(0, self.entries.size, 3):
-            prefetch_item(vertices, self.entries.data[at + NUMBER])

@@ -20,9 +20,13 @@ cdef class Edge:
     cdef int u, v
     cdef bint reads_ids
 
+    @cython.final
+    cdef inline void _fetch_slots(self) noexcept
+    @cython.final
+    cdef inline void _fetch_heads(self) noexcept
+    @cython.final
+    cdef inline void _fetch_neighbors(self) noexcept
+
 
 cdef Done look_ahead(list edges, Py_ssize_t turn, Py_ssize_t mask, bint is_cold) except -1
-cdef void _fetch_slots(Edge edge) noexcept
-cdef void _fetch_heads(Edge edge) noexcept
-cdef void _fetch_neighbors(Edge edge) noexcept
 cdef void _fetch_objects(GraphState graph, int depth) noexcept

@@ -38,6 +38,36 @@ class Edge:
         self.reads_ids = False  # whether the keys are mere hashes
         self.u = self.v = self.removals = -1  # the last is `graph.vertices.removals` of then
 
+    def _fetch_slots(self) -> None:
+        if self.graph is not None:
+            self.graph.vertices.prefetch(self.u_id.key, self.v_id.key)
+
+    def _fetch_heads(self) -> None:
+        if self.graph is None:
+            return
+        u = self.u = self.graph.vertices.guess(self.u_id.key)
+        v = self.v = self.graph.vertices.guess(self.v_id.key)
+        self.removals = self.graph.vertices.removals
+        self.graph.adjacency.prefetch_head(u)
+        self.graph.adjacency.prefetch_head(v)
+        prefetch(self.graph.algorithm.colors.data, u)
+        prefetch(self.graph.algorithm.colors.data, v)
+        prefetch_place(self.graph.vertices.ids, u)
+        prefetch_place(self.graph.vertices.ids, v)
+
+    def _fetch_neighbors(self) -> None:
+        if self.graph is None or self.u | self.v < 0:
+            return
+        self.graph.adjacency.prefetch_block(self.u)
+        self.graph.adjacency.prefetch_block(self.v)
+        if self.graph.timeline is not None:
+            self.graph.timeline.prefetch(self.u, self.v)
+        # Ends of one color are about to make a change, which names one of them.
+        colors = self.graph.algorithm.colors.data
+        if self.reads_ids or (self.graph.algorithm.explicit and colors[self.u] == colors[self.v]):
+            prefetch_item(self.graph.vertices.ids, self.u)
+            prefetch_item(self.graph.vertices.ids, self.v)
+
 
 def look_ahead(edges: list[Any], turn: int, mask: int, is_cold: bool) -> None:
     """Call this before each update. It reads `edges[later & mask]`, up to `DISTANCE` later.
@@ -47,46 +77,14 @@ def look_ahead(edges: list[Any], turn: int, mask: int, is_cold: bool) -> None:
     are so many that even their objects are cold, the chain starts `COLD_DISTANCE` later.
     """
     if turn + LAG >= 0:
-        _fetch_neighbors(cast(Edge, edges[turn + LAG & mask]))
+        cast(Edge, edges[turn + LAG & mask])._fetch_neighbors()
     if turn + 2 * LAG >= 0:
-        _fetch_heads(cast(Edge, edges[turn + 2 * LAG & mask]))
+        cast(Edge, edges[turn + 2 * LAG & mask])._fetch_heads()
     if turn + 3 * LAG >= 0:
-        _fetch_slots(cast(Edge, edges[turn + 3 * LAG & mask]))
+        cast(Edge, edges[turn + 3 * LAG & mask])._fetch_slots()
     for depth in range(DEPTHS if is_cold else 0):
         if (later := turn + (3 + DEPTHS - depth) * LAG) >= 0:
             _fetch_objects(cast(Edge, edges[later & mask]).graph, depth)
-
-
-def _fetch_slots(edge: Edge) -> None:
-    if edge.graph is not None:
-        edge.graph.vertices.prefetch(edge.u_id.key, edge.v_id.key)
-
-
-def _fetch_heads(edge: Edge) -> None:
-    if edge.graph is None:
-        return
-    u = edge.u = edge.graph.vertices.guess(edge.u_id.key)
-    v = edge.v = edge.graph.vertices.guess(edge.v_id.key)
-    edge.removals = edge.graph.vertices.removals
-    edge.graph.adjacency.prefetch_head(u)
-    edge.graph.adjacency.prefetch_head(v)
-    prefetch(edge.graph.algorithm.colors.data, u)
-    prefetch(edge.graph.algorithm.colors.data, v)
-    if edge.reads_ids:
-        prefetch_place(edge.graph.vertices.ids, u)
-        prefetch_place(edge.graph.vertices.ids, v)
-
-
-def _fetch_neighbors(edge: Edge) -> None:
-    if edge.graph is None or edge.u | edge.v < 0:
-        return
-    edge.graph.adjacency.prefetch_block(edge.u)
-    edge.graph.adjacency.prefetch_block(edge.v)
-    if edge.graph.timeline is not None:
-        edge.graph.timeline.prefetch(edge.u, edge.v)
-    if edge.reads_ids:
-        prefetch_item(edge.graph.vertices.ids, edge.u)
-        prefetch_item(edge.graph.vertices.ids, edge.v)
 
 
 def _fetch_objects(graph: GraphState, depth: int) -> None:

@@ -19,7 +19,6 @@ cdef class RemovalEditor(GraphState):
     cdef void erase(self, int v)
     cdef void after_loss(self, int a, int b)
     cdef void note_members(self, int op, object id, Ints members)
-    cdef void _prefetch_next(self, int entry) noexcept
     cdef bint _drop_if_isolated(self, int v) except -1
 
 

@@ -51,17 +51,7 @@ class RemovalEditor(GraphState):
             if self.recorder.work > breath + 2**14:
                 breath = self.recorder.work
                 breathe()
-        if self.recorder.work > start:
-            self._prefetch_next(timeline.after(0))
         return True
-
-    def _prefetch_next(self, entry: int) -> None:
-        """Other graphs' updates are likely to come before that edge expires."""
-        v, other = self.timeline.end(entry, 0), self.timeline.end(entry, 1)
-        if entry and other < GROUPS:
-            self.timeline.prefetch(v, other)
-            self.adjacency.prefetch_block(v)
-            self.adjacency.prefetch_block(other)
 
     def cut(self, a: int, b: int) -> None:
         self.unlink(a, b)

@@ -35,7 +35,7 @@ cdef extern from *:
         return PyHash_GetFuncDef()->hash(text, size);
     }
 
-    static inline int64_t dc_text_key(const dc_byte *text, Py_ssize_t start, Py_ssize_t stop, int64_t salt) {
+    static CYTHON_INLINE int64_t dc_text_key(const dc_byte *text, Py_ssize_t start, Py_ssize_t stop, int64_t salt) {
         uint64_t key = 0;
         if (stop <= start || stop - start > 8 || (signed char)text[stop - 1] <= 0)
             return (int64_t)dc_hash(text + start, stop - start, salt) | INT64_MIN;
@@ -50,7 +50,7 @@ cdef extern from *:
         return (int64_t)(key ^ key >> 32);
     }
 
-    static inline Py_ssize_t dc_literal_end(const dc_byte *text, Py_ssize_t at, Py_ssize_t size) {
+    static CYTHON_INLINE Py_ssize_t dc_literal_end(const dc_byte *text, Py_ssize_t at, Py_ssize_t size) {
     #ifdef __SSE2__
         for (; at + 16 <= size; at += 16) {
             __m128i bytes = _mm_loadu_si128((const __m128i *)(text + at));

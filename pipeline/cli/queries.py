@@ -33,7 +33,7 @@ def query(settings: Settings, graph: str, vertex: str | None, as_json: bool) -> 
     else:
         answer = one = queries.color(graph, vertex)
         colors = {vertex: one.color}
-    write(_json_line(answer) if as_json else "".join(color_lines(colors)).encode())
+    write(_json_line(answer) if as_json else "".join(color_lines(colors.items())).encode())
 
 
 @click.command()

@@ -1,5 +1,4 @@
 cimport cython
-from libc.stdint cimport int64_t
 
 from coloring.editor cimport Editor, look_ahead
 from coloring.native.machine cimport Done
@@ -8,10 +7,10 @@ from pipeline.engine.counters cimport APPLIED, IGNORED, REJECTED, Counters
 from pipeline.engine.graph_store cimport GraphStore, StoredGraph
 from pipeline.engine.output cimport Output
 from pipeline.engine.page cimport Page, QueuedEvent
-from pipeline.engine.table cimport Table, link_of
+from pipeline.engine.table cimport Table
 from pipeline.kafka.fetch cimport Fetch
 from pipeline.kafka.partitioner cimport home_of_text
-from pipeline.records.ops cimport ADVANCE, CREATE, DELETE, DROP, NO_ROW, SET_ROW, TRUNCATE
+from pipeline.records.ops cimport ADVANCE, CREATE, DELETE, DROP, TRUNCATE
 from pipeline.records.rows cimport Event, Row
 
 
@@ -36,22 +35,18 @@ cdef class Engine:
     cdef int _home_of(self, Event event) noexcept
     cdef Page _page(self, object source)
     cdef Output _new_output(self)
-    @cython.locals(stored=StoredGraph, work=int64_t)
-    cdef inline int _answer(self, Page page, QueuedEvent event) except -2
-    @cython.locals(link=bytes)
+    cdef inline int _take_turn(self, Page page, QueuedEvent event) except -2
     cdef int _follow(self, Page page, QueuedEvent event) except -2
-    cdef void _unlink(self, Event cause, bytes link)
-    cdef void _answer_link(self, Page page, QueuedEvent event)
+    @cython.locals(stored=StoredGraph)
+    cdef inline int _answer(self, Page page, QueuedEvent event) except -2
     cdef void _answer_rare(self, Page page, Event event, StoredGraph stored, int op)
     cdef bint _forward(self, Event event) except -1
     @cython.locals(refused=list, is_used=bint, work=cython.longlong, breath=cython.longlong)
-    cdef inline int64_t _update(self, Page page, Event event, StoredGraph stored) except -2
+    cdef inline int _update(self, Page page, Event event, StoredGraph stored) except -2
+    @cython.locals(is_timed=bint)
+    cdef inline Done _perform_counted(self, Editor editor, Counters counters, Row row) except -1
+    cdef inline bint _perform(self, Editor editor, Row row) except -1
     cdef inline Done _announce(self, Event event, StoredGraph stored) except -1
     cdef tuple _past_allowance(self, Py_ssize_t entry)
     cdef void _create(self, str graph_id, StoredGraph stored, object algorithm, object options)
     cdef void _drop(self, Event event, StoredGraph stored)
-
-
-@cython.locals(is_timed=bint)
-cdef Done _perform_counted(Editor editor, Counters counters, Row row) except -1
-cdef bint _perform(Editor editor, Row row) except -1

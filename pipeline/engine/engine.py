@@ -31,9 +31,8 @@ from pipeline.settings import Settings
 if not cython.compiled:
     from coloring.editor import look_ahead
     from pipeline.engine.counters import APPLIED, IGNORED, REJECTED
-    from pipeline.engine.table import link_of
     from pipeline.kafka.partitioner import home_of_text
-    from pipeline.records.ops import ADVANCE, CREATE, DELETE, DROP, NO_ROW, SET_ROW, TRUNCATE
+    from pipeline.records.ops import ADVANCE, CREATE, DELETE, DROP, TRUNCATE
 
 _ENOUGH_OUTPUT = 16 * 2**20
 # In steps of work. The second is what may expire between two change records.
@@ -63,7 +62,9 @@ class Engine:
         self._layout = layout or Layout({"edges": 1}, settings.max_event_bytes, None)
         self._max_forward_bytes = self._layout.max_forward_bytes
         self._output = self._new_output()
-        self._table: Any = Table(self.graphs) if settings.input_format == "debezium" else None
+        self._table: Any = None
+        if settings.input_format == "debezium":
+            self._table = Table(settings, self.graphs, home, homes, self._layout)
         self.is_tight, self.room = False, 0  # if so, for that many more vertices and edges
         self._max_work = settings.max_record_work
         self._in_hand: Any = None
@@ -89,7 +90,7 @@ class Engine:
             if self.is_tight and not self._has_room(page, event):
                 return False
             page.turn += 1
-            pace = self._answer(page, event) if self._table is None else self._follow(page, event)
+            pace = self._take_turn(page, event)
             if pace == _AGAIN:
                 page.turn -= 1
             else:
@@ -145,7 +146,7 @@ class Engine:
         page, event = self._page(None), QueuedEvent()
         event.fill(key, value, partition, offset)
         page.fill_with(event)
-        while (self._answer(page, event) if self._table is None else self._follow(page, event)) < 0:
+        while self._take_turn(page, event) == _AGAIN:
             pass
 
     def has_answers(self) -> bool:
@@ -184,8 +185,17 @@ class Engine:
     def _home_of(self, event: Event) -> int:
         return home_of_text(event.graph.text, event.graph.start, event.graph.stop, self._homes)
 
-    def _answer(self, page: Page, event: QueuedEvent) -> int:
+    def _take_turn(self, page: Page, event: QueuedEvent) -> int:
         """Returns its pace."""
+        return self._answer(page, event) if self._table is None else self._follow(page, event)
+
+    def _follow(self, page: Page, event: QueuedEvent) -> int:
+        for its_page, step in self._table.steps(page, event):
+            while self._answer(its_page, step) == _AGAIN:
+                pass
+        return _AGAIN if self._table.is_truncating() and event.row_op == TRUNCATE else _SLOW
+
+    def _answer(self, page: Page, event: QueuedEvent) -> int:
         stored = event.stored
         if event.is_routable and (stored is None or stored.is_dropped):
             stored = self.graphs.find(event.graph)
@@ -194,10 +204,9 @@ class Engine:
         is_single = not event.is_list and event.refusal is None
         op = cast(Row, page.rows[event.start]).op if is_single else -1
         if stored is not None and event.refusal is None and op < CREATE:
-            if (work := self._update(page, event, stored)) < 0:
-                return _AGAIN
-            self._output.count_time(event.timestamp)
-            return _QUICK if work < _LITTLE_WORK and (0 <= op <= DELETE or op == ADVANCE) else _SLOW
+            if (pace := self._update(page, event, stored)) != _AGAIN:
+                self._output.count_time(event.timestamp)
+            return pace if 0 <= op <= DELETE or op == ADVANCE else min(pace, _SLOW)
         self._output.count_time(event.timestamp)
         try:
             self._answer_rare(page, event, stored, op)
@@ -218,43 +227,6 @@ class Engine:
             stored = self.graphs.admit(event.graph.value(), default_graph(self._settings))
             self._update(page, event, stored)
 
-    def _follow(self, page: Page, event: QueuedEvent) -> int:
-        """`_answer` for the records of a table."""
-        if event.is_forwarded or event.row_op == NO_ROW:
-            self._answer_link(page, event)
-        elif event.row_op == TRUNCATE and self._layout.partitions["edges"] > 1:
-            message = "a truncate has no order among partitions: delete the rows, or use one"
-            self._output.reject(event, None, [(None, ColoringError("unsupported", message))])
-        elif event.row_op == TRUNCATE:
-            links = self._table.truncate()
-            for link in links:
-                self._unlink(event, link)
-            return _AGAIN if links else _SLOW
-        else:
-            has_link = event.row_op == SET_ROW and event.refusal is None
-            link = link_of(event, cast(Row, page.rows[event.start])) if has_link else None
-            before = self._table.set_row(event.row_key, link)
-            if before is not None and before != link:
-                self._unlink(event, before)
-            if event.row_op == SET_ROW:
-                self._answer_link(page, event)
-            if before is not None and before == link:  # so it is counted once, and seen again
-                self._unlink(event, before)
-        return _SLOW
-
-    def _unlink(self, cause: Event, link: bytes) -> None:
-        page, event = self._page(Table), QueuedEvent()
-        event.stand_for(cause, b"", link)
-        event.is_forwarded = True
-        page.fill_with(event)
-        self._answer_link(page, event)
-
-    def _answer_link(self, page: Page, event: QueuedEvent) -> None:
-        is_here = event.refusal is None and self._home_of(event) == self._home
-        if not is_here or self._table.counts(event, cast(Row, page.rows[event.start])):
-            while self._answer(page, event) == _AGAIN:
-                pass
-
     def _forward(self, event: Event) -> bool:
         """Send the record on to its graph's home, unless that is here."""
         graph, home = event.graph, self._home_of(event)
@@ -271,7 +243,7 @@ class Engine:
     def _update(self, page: Page, event: Event, stored: StoredGraph) -> int:
         """Perform the record's rows, announce their net changes, and reject the refused ones.
 
-        Returns the steps of work that they took, or -1 if more must expire before them.
+        The pace is `_AGAIN` if more must expire before them.
         """
         refused: Any = None
         is_used = False
@@ -280,12 +252,12 @@ class Engine:
                 time = self.clocks.time_of(event, page.rows, stored)
             except ColoringError as error:
                 self._output.reject(event, stored.id, [(None, error)])
-                return 0
+                return _SLOW
             has_aged = stored.editor.expire(time, min(self._max_work, _EXPIRY_WORK))
             is_used = has_aged and (stored.is_logged or stored.is_touched)
             if stored.editor.timeline.is_due():
                 self._announce(event, stored)
-                return -1
+                return _AGAIN
         start, work, breath = stored.editor.recorder.work, 0, 0
         for index in range(event.start, event.stop):
             if work > self._max_work:
@@ -296,7 +268,7 @@ class Engine:
                 breathe()
             look_ahead(page.rows, index, -1, page.is_cold)
             try:
-                _perform_counted(stored.editor, stored.counters, cast(Row, page.rows[index]))
+                self._perform_counted(stored.editor, stored.counters, cast(Row, page.rows[index]))
                 is_used = True
             except ColoringError as error:
                 op = cast(Row, page.rows[index]).op
@@ -309,7 +281,38 @@ class Engine:
             self._announce(event, stored)
         if refused is not None:
             self._output.reject(event, stored.id, refused)
-        return work
+        return _QUICK if work < _LITTLE_WORK else _SLOW
+
+    def _perform_counted(self, editor: Editor, counters: Counters, row: Row) -> None:
+        stored, visible = editor.recorder.stored, editor.recorder.visible
+        counters.until_sample -= 1
+        is_timed = counters.until_sample < 0
+        if is_timed:
+            counters.start_sample()
+        outcome = APPLIED if self._perform(editor, row) else IGNORED
+        if is_timed:
+            counters.end_sample()
+        counters.updates.data[3 * row.op + outcome] += 1
+        if visible := editor.recorder.visible - visible:
+            counters.count_recolorings(editor.recorder.stored - stored, visible)
+
+    def _perform(self, editor: Editor, row: Row) -> bool:
+        """An edge between vertices that the graph has makes no object."""
+        if row.op < 0:
+            raise row.refusal  # type: ignore[misc]
+        if row.op == ADVANCE and editor.timeline is not None:
+            return editor.expire(row.time, editor.max_expiry_work)
+        a, b = row.u, row.v
+        is_current = row.graph is editor and row.removals == editor.vertices.removals
+        if a | b < 0 or row.reads_ids or not is_current:
+            a = editor.vertices.find_text(row.first) if row.op <= DELETE else -1
+            b = editor.vertices.find_text(row.second) if a >= 0 else -1
+        if b < 0 or editor.algorithm.constraints is not None:
+            weight = (
+                row.weight().value() if row.has_weight and not editor.algorithm.is_proper else None
+            )
+            return editor.perform(row.op, row.first.value(), row.second.value(), weight)
+        return editor.delete(a, b) if row.op == DELETE else editor.insert(a, b)
 
     def _announce(self, event: Event, stored: StoredGraph) -> None:
         if not stored.is_touched:
@@ -349,37 +352,6 @@ class Engine:
             self.graphs.drop(stored)
             self._output.announce(event, stored.id, stored.seq, (), b"dropped")
             self._output.dropped.append(stored.id)
-
-
-def _perform_counted(editor: Editor, counters: Counters, row: Row) -> None:
-    stored, visible = editor.recorder.stored, editor.recorder.visible
-    counters.until_sample -= 1
-    is_timed = counters.until_sample < 0
-    if is_timed:
-        counters.start_sample()
-    outcome = APPLIED if _perform(editor, row) else IGNORED
-    if is_timed:
-        counters.end_sample()
-    counters.updates.data[3 * row.op + outcome] += 1
-    if visible := editor.recorder.visible - visible:
-        counters.count_recolorings(editor.recorder.stored - stored, visible)
-
-
-def _perform(editor: Editor, row: Row) -> bool:
-    """An edge between vertices that the graph has makes no object."""
-    if row.op < 0:
-        raise row.refusal  # type: ignore[misc]
-    if row.op == ADVANCE and editor.timeline is not None:
-        return editor.expire(row.time, editor.max_expiry_work)
-    a, b = row.u, row.v
-    is_current = row.graph is editor and row.removals == editor.vertices.removals
-    if a | b < 0 or row.reads_ids or not is_current:
-        a = editor.vertices.find_text(row.first) if row.op <= DELETE else -1
-        b = editor.vertices.find_text(row.second) if a >= 0 else -1
-    if b < 0 or editor.algorithm.constraints is not None:
-        weight = row.weight().value() if row.has_weight and not editor.algorithm.is_proper else None
-        return editor.perform(row.op, row.first.value(), row.second.value(), weight)
-    return editor.delete(a, b) if row.op == DELETE else editor.insert(a, b)
 
 
 def default_graph(settings: Settings) -> Graph:

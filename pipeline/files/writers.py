@@ -1,12 +1,13 @@
 """A coloring as CSV, JSON or GraphML, always in UTF-8."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain
 
 import msgspec
 
 from coloring import Graph
+from coloring.editor import editor_of
 from pipeline.errors import InputError
 from pipeline.files.reading import shown
 
@@ -19,17 +20,17 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _XML_ESCAPES = str.maketrans({character: f"&#{ord(character)};" for character in '<>&"\t\r\n'})
 
 
-def color_lines(colors: Mapping[str, int]) -> Iterator[str]:
+def color_lines(colors: Iterable[tuple[str, int]]) -> Iterator[str]:
     """CSV: `vertex,color`."""
     yield "vertex,color\n"
-    for vertex, color in colors.items():
+    for vertex, color in colors:
         yield f"{vertex if vertex.isalnum() else cell(vertex)},{color}\n"
 
 
 def csv_lines(graphs: Graphs) -> Iterator[str]:
     """Several graphs get a `graph` column in front."""
     if len(graphs) <= 1:
-        return color_lines(only_graph(graphs, "CSV").colors())
+        return color_lines(editor_of(only_graph(graphs, "CSV")).view(True, False).colors())
     rows = (
         f"{cell(graph_id)},{cell(vertex)},{color}\n"
         for graph_id, graph in graphs.items()

@@ -24,9 +24,6 @@ cdef class Record:
     cdef inline Py_ssize_t _pass_field(self) except? -1
     @cython.final
     @cython.locals(zigzag=cython.ulonglong, byte=cython.ulonglong, half=cython.longlong)
-    cdef int64_t _long_varint(self) except? -1
-    @cython.final
-    @cython.locals(low=int, high=int)
     cdef inline int64_t _varint(self) except? -1
 
 

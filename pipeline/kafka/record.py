@@ -102,15 +102,6 @@ class Record:
         return self._at - max(length, -1)
 
     def _varint(self) -> int:
-        if self._at + 1 < self._stop:  # most take a byte or two
-            low, high = self._text[self._at], self._text[self._at + 1]
-            if low < 0x80 or high < 0x80:
-                self._at += 1 if low < 0x80 else 2
-                zigzag = low if low < 0x80 else low & 0x7F | high << 7
-                return zigzag >> 1 ^ -(zigzag & 1)
-        return self._long_varint()
-
-    def _long_varint(self) -> int:
         zigzag = shift = 0
         at = self._at
         while at < self._stop:

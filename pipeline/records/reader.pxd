@@ -32,7 +32,7 @@ cdef class Reader:
     cdef inline Done _read_event(self, Event event) except -1
     cdef bint _read_mapped(self, Event event) except -1
     @cython.locals(place=Py_ssize_t)
-    cpdef bint read_in_place(self, Event event) except -1
+    cpdef inline bint read_in_place(self, Event event) except -1
     cdef inline int _lead(self, Py_ssize_t place) except -3
     cdef int _new_lead(self, Py_ssize_t at, int opener) except -3
     cdef inline bint _field(self, Event event, Row row, int field) except -1

@@ -8,7 +8,7 @@ OPS = {
     **dict.fromkeys(("insert", "add", "added", "+"), "insert"),
     **dict.fromkeys(("delete", "deleted", "del", "remove", "removed", "-"), "delete"),
 }
-MISSING = ("NaN", "nan", "NA", "N/A", "n/a", "NULL", "null", "None")
+MISSING = ("NaN", "nan", "NA", "N/A", "n/a", "NULL", "null", "None", "inf", "-inf", "Inf", "-Inf")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL)!)")
 OP = re.compile(r"op|operation|action|event|update")
 KEY = re.compile(r"id|idx|index|row|key")
@@ -58,6 +58,8 @@ def plain(name: str) -> str:
 
 def named_ends(names: list[str]) -> tuple[int, int] | None:
     """The two columns whose plain names say that they hold an edge's ends."""
+    if all(map(str.isdecimal, names)):
+        return None  # without compiling the patterns
     for pair in _PAIRS:
         us, vs = (_matching(f"{_QUALIFIER}({words}){_QUALIFIER}", names) for words in pair)
         if us and vs:
