@@ -1,6 +1,6 @@
 cimport cython
 
-from coloring.editor cimport DELETE, Editor
+from coloring.editor cimport DELETE, INSERT, Editor
 from coloring.look_ahead cimport DISTANCE, Edge, look_ahead
 from coloring.native.id_index cimport Span
 from coloring.native.machine cimport Done, prefetch_item
@@ -24,5 +24,6 @@ cdef class Batch:
     cdef void _malformed(self, object update, str message)
 
 
+cdef int _op_named(object name) except -2
 cdef bint _is_triple(object update) except -1
 cdef bint _is_builtin(object vertex) noexcept

@@ -16,7 +16,7 @@ from coloring.ops import CODES, NAMES, UPDATES, split_entry
 from coloring.results import BatchResult, Rejected
 
 if not cython.compiled:
-    from coloring.editor import DELETE
+    from coloring.editor import DELETE, INSERT
     from coloring.look_ahead import DISTANCE, Edge, look_ahead
     from coloring.native.machine import prefetch_item
 
@@ -25,6 +25,7 @@ RING = cython.declare(cython.const[cython.Py_ssize_t], 16)  # a power of two, ab
 # A smaller graph lies in the processor's cache anyway.
 LOOK_AHEAD_FROM = cython.declare(cython.const[cython.int], 2048)
 _CODES = cython.declare(dict, CODES)
+_INSERT = cython.declare(str, "insert")
 
 
 class Batch:
@@ -75,18 +76,19 @@ class Batch:
             prefetch_item(later, 2)
         update = updates[index + DISTANCE]
         edge = cython.cast(Edge, self.coming[index + DISTANCE & RING - 1])
-        edge.graph = None
         if _is_triple(update) and _is_builtin(u := update[1]) and _is_builtin(v := update[2]):
             edge.u_id.key = self.editor.vertices.key_of(u)
             edge.v_id.key = self.editor.vertices.key_of(v)
             edge.graph, edge.reads_ids = self.editor, type(u) is str
+        else:
+            edge.graph = None
         look_ahead(self.coming, index, RING - 1, False)
 
     def _run_entry(self, update: Any) -> None:
         self.index += 1
         work = self.editor.recorder.work
         self._perform(update)
-        if self.index & 31 == 31 or self.editor.recorder.work - work > 2**16:
+        if self.index & 255 == 255 or self.editor.recorder.work - work > 2**16:
             breathe()
 
     def _perform(self, update: Any) -> None:
@@ -94,7 +96,7 @@ class Batch:
         if not fields:
             self._malformed(update, "an update is a tuple like ('insert', u, v)")
             return
-        op = _CODES.get(fields[0], -1) if isinstance(fields[0], str) else -1
+        op = _op_named(fields[0])
         if op < 0:
             self._malformed(update, f"an update starts with one of {', '.join(UPDATES)}")
             return
@@ -138,6 +140,13 @@ def insert_pages(edges: Any) -> Iterator[list[Any]]:
     for start in range(0, len(edges), PAGE):
         firsts, seconds = edges[start : start + PAGE].T.tolist()
         yield list(zip(repeat("insert"), firsts, seconds))
+
+
+def _op_named(name: object) -> int:
+    """Or -1. Most are the very string "insert", which needs no look-up."""
+    if name is _INSERT:
+        return INSERT
+    return _CODES.get(name, -1) if isinstance(name, str) else -1
 
 
 def _is_triple(update: object) -> bool:

@@ -56,17 +56,20 @@ class Edge:
         prefetch_place(self.graph.vertices.ids, v)
 
     def _fetch_neighbors(self) -> None:
-        if self.graph is None or self.u | self.v < 0:
+        u, v = self.u, self.v
+        if u | v < 0:
+            u = v = max(u, v)  # the end that is not new, if there is one
+        if self.graph is None or u < 0:
             return
-        self.graph.adjacency.prefetch_block(self.u)
-        self.graph.adjacency.prefetch_block(self.v)
+        self.graph.adjacency.prefetch_block(u)
+        self.graph.adjacency.prefetch_block(v)
         if self.graph.timeline is not None:
-            self.graph.timeline.prefetch(self.u, self.v)
+            self.graph.timeline.prefetch(u, v)
         # Ends of one color are about to make a change, which names one of them.
         colors = self.graph.algorithm.colors.data
-        if self.reads_ids or (self.graph.algorithm.explicit and colors[self.u] == colors[self.v]):
-            prefetch_item(self.graph.vertices.ids, self.u)
-            prefetch_item(self.graph.vertices.ids, self.v)
+        if self.reads_ids or (self.graph.algorithm.explicit and colors[u] == colors[v]):
+            prefetch_item(self.graph.vertices.ids, u)
+            prefetch_item(self.graph.vertices.ids, v)
 
 
 def look_ahead(edges: list[Any], turn: int, mask: int, is_cold: bool) -> None:

@@ -69,11 +69,15 @@ class SmallestFree(Algorithm):
         if conflict:
             self._part(u, v)
 
+    @cython.locals(is_least=cython.bint)
     def _part(self, u: int, v: int) -> None:
         """Give the ends of a new edge different colors, or take the edge back and raise."""
-        free_u = 0x7FFFFFFF if self.is_pinned(u) else self.smallest_free(u)
+        if self._prefers(u, v, 0):
+            u, v = v, u
         free_v = 0x7FFFFFFF if self.is_pinned(v) else self.smallest_free(v)
-        if self._prefers(u, v, free_v - free_u):
+        is_least = free_v == (2 if self.colors.data[v] == 1 else 1)  # so `u` cannot do better
+        free_u = 0x7FFFFFFF if is_least or self.is_pinned(u) else self.smallest_free(u)
+        if free_u < free_v:
             u, v, free_v = v, u, free_u
         if self._is_welcome(free_v):
             self.set_color(v, free_v)

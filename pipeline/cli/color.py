@@ -73,10 +73,11 @@ def color(
     replay = Replay(settings, graph or "default", compact)
 
     with (
+        _without_cycle_collector(),
         GraphFile(path, read_options, max_vertices=settings.max_vertices) as file,
         writing_to(output) as write,
     ):
-        with showing_progress(file, lambda: replay.updates), _without_cycle_collector():
+        with showing_progress(file, lambda: replay.updates):
             _replay(file, replay, write if output_format == "changes" else None)
         if graph:
             replay.graphs = {graph: _chosen(replay, graph)}
@@ -133,6 +134,7 @@ def _check_targets(path: str, output: Path | None, picture: Path | None) -> None
 def _without_cycle_collector() -> Iterator[None]:
     """Each update is a new tuple, and each few hundred would start a search that finds nothing."""
     threshold = gc.get_threshold()
+    gc.freeze()  # or the exit would search the modules too
     gc.set_threshold(1_000_000)
     try:
         yield

@@ -3,7 +3,6 @@
 import re
 
 from pipeline.errors import InputError
-from pipeline.files.rows import content
 from pipeline.files.text import Text
 
 _CONVERT = "convert it to GraphML or a list of edges"
@@ -36,7 +35,7 @@ def refuse_foreign(text: Text) -> None:
 
 def _is_trivial_graph_format(text: Text) -> bool:
     """Vertices with any labels, a line `#`, and then edges among those vertices."""
-    rows = [line.split() for _, line in content(text.sample, ())]
+    rows = list(filter(None, map(str.split, text.sample)))
     if ["#"] not in rows[1:-1]:
         return False
     above, below = rows[: (middle := rows.index(["#"], 1))], rows[middle + 1 :]

@@ -58,7 +58,7 @@ def plain(name: str) -> str:
 
 def named_ends(names: list[str]) -> tuple[int, int] | None:
     """The two columns whose plain names say that they hold an edge's ends."""
-    if all(map(str.isdecimal, names)):
+    if all(name.isdecimal() for name in names if name):
         return None  # without compiling the patterns
     for pair in _PAIRS:
         us, vs = (_matching(f"{_QUALIFIER}({words}){_QUALIFIER}", names) for words in pair)
