@@ -28,7 +28,7 @@ COLD_DISTANCE = DISTANCE + DEPTHS * LAG
 class Edge:
     """An update that is soon to come. Unless `graph` is None, it is on the edge `u_id`-`v_id`.
 
-    Whoever gives it another graph sets `u` to -1. Before its turn, `u` and `v` become the numbers
+    Whoever gives it another graph sets `u` and `v` to -1. Before its turn, they become the numbers
     that the ids' keys have then.
     """
 

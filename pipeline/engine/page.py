@@ -83,7 +83,7 @@ class Page:
             stored = event.stored = self._graphs.find(event.graph) if event.is_routable else None
             for index in range(event.start, event.stop):
                 row = cast(Row, self.rows[index])
-                row.u, row.reads_ids = -1, row.first.key | row.second.key < 0
+                row.u, row.v, row.reads_ids = -1, -1, row.first.key | row.second.key < 0
                 if stored is not None and 0 <= row.op <= DELETE:
                     row.graph = stored.editor
                 else:
