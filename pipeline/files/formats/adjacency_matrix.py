@@ -1,6 +1,7 @@
 """A square matrix in a table, with labels across its top, down its side, on both or on neither."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
@@ -47,10 +48,10 @@ def read(reading: Reading) -> Iterator[Batch]:
         ids = [label for _, label, _ in rows]
     ids = reading.composed(ids)
     yield reading.vertices(ids)
-    unread = {id.casefold() if shape.by_label else id: id for id in ids}
+    unread = {_folded(id) if shape.by_label else id: id for id in ids}
     found = 0
     for line, label, places in rows:
-        key = reading.composed([label])[0].casefold() if shape.by_label else next(iter(unread), "")
+        key = _folded(label) if shape.by_label else next(iter(unread), "")
         if key not in unread:
             raise _stray(reading, line, label, shape)
         found += 1
@@ -91,6 +92,10 @@ def _stray(reading: Reading, line: int, label: str, shape: _Shape) -> Exception:
     return reading.error(line, f"the row {shown(label)} is not of this {size} matrix")
 
 
+def _folded(label: str) -> str:
+    return unicodedata.normalize("NFC", label).casefold()
+
+
 def _number(cell: str) -> str:
     return _TRUTHS.get(cell.lower(), cell)
 
@@ -113,7 +118,7 @@ def _labeled_shape(text: Text) -> _Shape | None:
             continue
         has_corner = len(below[0]) == len(top)
         labels = list(filter(None, top[has_corner:]))
-        folded, side = set(map(str.casefold, labels)), [row[0].casefold() for row in below]
+        folded, side = set(map(_folded, labels)), [_folded(row[0]) for row in below]
         # Without an empty corner, a short edge list can have this shape by chance.
         is_plain = has_corner and not top[0]
         if not is_plain and (is_number(top[0]) or min(len(labels), len(below)) < 3):
@@ -122,10 +127,13 @@ def _labeled_shape(text: Text) -> _Shape | None:
         if _are_numbered(labels) and (len(below) > len(labels) or _are_edges(below, start=1)):
             continue
         cells = [cell for row in below for cell in row[1:] if cell]
+        # Under an empty corner and names, a few rows of other names are faults of the matrix.
+        strays = len(set(side[: len(labels)]) - folded)
+        are_named = is_plain and not any(map(is_number, labels))
         if (
             1 < len(labels) == len(folded)
             and len(set(side)) == len(side)
-            and set(side[: len(labels)]) <= folded
+            and (not strays or (are_named and 2 * strays < min(len(side), len(labels))))
             and 2 * sum(map(is_number, map(_number, cells))) > len(cells)
         ):
             return _Shape(delimiter, len(labels), labels, line, has_side=True, by_label=True)

@@ -135,6 +135,16 @@ def test_a_two_mode_pajek_matrix_joins_the_modes(load):
     assert load("*Vertices 5 2\n*Matrix\n1 0 0\n0 1 1\n").edges == pairs("1-3 2-4 2-5")
 
 
+def test_a_matrix_may_spell_an_accent_in_two_ways(load):
+    graph = load(",Zo\u00eb,b,c\nZoe\u0308,0,1,0\nb,1,0,1\nc,0,1,0\n")
+    assert graph.edges == pairs("Zo\u00eb-b b-c")
+
+
+def test_a_matrix_names_the_row_whose_label_is_not_in_its_header(refusal):
+    message = refusal(",a,b,c\na,0,1,0\nx,1,0,1\nc,0,1,0\n")
+    assert "line 3: the row 'x' is not of this 3 by 3 matrix" in message
+
+
 def test_a_sequence_counts_from_zero_and_deletes(load):
     graph = load("# 4 3\n1 1 2\n1 2 3\n0 2 1\n")
     assert (graph.vertices, graph.edges) == (set("0123"), pairs("2-3"))
