@@ -88,7 +88,7 @@ class Batch:
         self.index += 1
         work = self.editor.recorder.work
         self._perform(update)
-        if self.index & 255 == 255 or self.editor.recorder.work - work > 2**16:
+        if self.index & 31 == 31 or self.editor.recorder.work - work > 2**16:
             breathe()
 
     def _perform(self, update: Any) -> None:

@@ -308,9 +308,8 @@ class Engine:
             a = editor.vertices.find_text(row.first) if row.op <= DELETE else -1
             b = editor.vertices.find_text(row.second) if a >= 0 else -1
         if b < 0 or editor.algorithm.constraints is not None:
-            weight = (
-                row.weight().value() if row.has_weight and not editor.algorithm.is_proper else None
-            )
+            is_weighed = row.has_weight and not editor.algorithm.is_proper
+            weight = row.weight().value() if is_weighed else None
             return editor.perform(row.op, row.first.value(), row.second.value(), weight)
         return editor.delete(a, b) if row.op == DELETE else editor.insert(a, b)
 

@@ -127,6 +127,15 @@ def test_a_table_is_followed_through_repeats_restarts_and_snapshots(seed):
     assert (edges_of(driver.engine), driver.engine.graphs.notes) == (set(), {})
 
 
+def test_a_truncate_goes_on_in_steps_until_the_table_is_empty():
+    engine = Engine(Settings(**TABLE))
+    rows = [{"op": "c", "after": {"site": "g", "u": n, "v": n + 1}} for n in range(2500)]
+    run(engine, [(text(key), text(row), []) for key, row in enumerate(rows)])
+    assert len(edges_of(engine)) == 2500
+    run(engine, [(None, text({"op": "t"}), []), (b"7", text(rows[7]), [])])
+    assert edges_of(engine) == {("g", "7", "8")}
+
+
 def test_rows_and_their_graphs_may_have_different_homes():
     layout = Layout({"edges": 3}, 2**20, None)
     engines = [Engine(Settings(**TABLE), home=home, homes=3, layout=layout) for home in range(3)]
