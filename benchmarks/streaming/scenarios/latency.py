@@ -85,6 +85,7 @@ def _publish_and_listen(
         for number, (key, value) in enumerate(records):
             listen(started + number / rate - time.perf_counter())
             producer.produce(job.edges, value, key, number % width)
+            producer.poll(0)  # or the delivery reports fill its queue
 
         def has_committed_all() -> bool:
             listen(_QUIET_SECONDS)
