@@ -30,8 +30,8 @@ from tests.support.proxy import Proxy
 from tests.support.workers import Worker, eventually
 
 MOST_WORKERS = 3
-# After a kill, 4.1.1 may answer for a group while it is still loading it, and then never again.
-KAFKA = "4.4.0"
+# Neither 4.1.1 nor 4.4.0 always survives a kill: see "Kafka's own faults" in docs/guarantees.md.
+KAFKA = "4.2.1"
 
 
 class Fleet:
