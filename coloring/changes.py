@@ -22,7 +22,8 @@ ENTRY = cython.declare(cython.const[cython.Py_ssize_t], 3)
 class ChangeLog:
     """One entry for each vertex touched since the last `take`, in the order of first touch."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_plain: bool = False) -> None:
+        self.is_plain = is_plain  # a change is then a mere tuple, which costs a third as much
         self.entries = Ints()
         self.entry_of = Ints()  # by vertex number: 1 + the index of its entry, or 0
         # The entries of removed vertices, which may come back under another number.
@@ -66,13 +67,13 @@ class ChangeLog:
         self.note(v, previous, 0)
         self.entry_of.data[v] = 0
 
-    def take(self, vertices: list[Any]) -> tuple[Change, ...]:
+    def take(self, vertices: list[Any]) -> list[Change]:
         """The net changes, after which the log is empty. It runs no Python code, so no Ctrl-C."""
         removed = None
         if self.removed is not None:
             removed = {index: vertex for vertex, index in self.removed.items()}
             self.removed = None
-        changes = []
+        changes: list[Any] = []
         for at in range(0, self.entries.size, 3):
             v = self.entries.data[at + NUMBER]
             previous = self.entries.data[at + PREVIOUS]
@@ -80,14 +81,11 @@ class ChangeLog:
             self.entry_of.data[v] = 0
             if color == previous:
                 continue
-            if color == 0 and removed is not None:
-                changes.append(triple(Change, removed[at // ENTRY], None, previous))
-            elif previous == 0:
-                changes.append(triple(Change, vertices[v], color, None))
-            else:
-                changes.append(triple(Change, vertices[v], color, previous))
+            vertex = removed[at // ENTRY] if color == 0 and removed else vertices[v]
+            new, old = color if color else None, previous if previous else None
+            changes.append((vertex, new, old) if self.is_plain else triple(Change, vertex, new, old))
         if self.entries.size > 8 * ENTRY:
             self.entries.release()
         else:
             self.entries.clear()
-        return tuple(changes)
+        return changes

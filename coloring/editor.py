@@ -89,7 +89,7 @@ class Editor(ConstraintEditor):
     def take_changes(self) -> tuple[Change, ...]:
         if self.recorder.changes is None or self.recorder.changes.entries.size == 0:
             return ()
-        return self.recorder.changes.take(self.vertices.ids)
+        return tuple(self.recorder.changes.take(self.vertices.ids))
 
     def take_effects(self) -> Effects | None:
         """What happened since the last take, or None if nothing did."""

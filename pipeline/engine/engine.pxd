@@ -9,7 +9,6 @@ from pipeline.engine.output cimport Output
 from pipeline.engine.page cimport Page, QueuedEvent
 from pipeline.engine.table cimport Table
 from pipeline.kafka.fetch cimport Fetch
-from pipeline.kafka.partitioner cimport home_of_text
 from pipeline.records.ops cimport ADVANCE, CREATE, DELETE, DROP, TRUNCATE
 from pipeline.records.rows cimport Event, Row
 
@@ -32,7 +31,6 @@ cdef class Engine:
     cpdef bint run(self, Fetch fetch, bint forwarded, double until) except -1
     cpdef bint is_full(self) except -1
     cdef bint _has_room(self, Page page, Event event) except -1
-    cdef int _home_of(self, Event event) noexcept
     cdef Page _page(self, object source)
     cdef Output _new_output(self)
     cdef inline int _take_turn(self, Page page, QueuedEvent event) except -2

@@ -31,7 +31,6 @@ from pipeline.settings import Settings
 if not cython.compiled:
     from coloring.editor import look_ahead
     from pipeline.engine.counters import APPLIED, IGNORED, REJECTED
-    from pipeline.kafka.partitioner import home_of_text
     from pipeline.records.ops import ADVANCE, CREATE, DELETE, DROP, TRUNCATE
 
 _ENOUGH_OUTPUT = 16 * 2**20
@@ -174,16 +173,13 @@ class Engine:
         return self._pages[source]
 
     def _has_room(self, page: Page, event: Event) -> bool:
-        if event.refusal is not None or not event.is_routable or self._home_of(event) != self._home:
+        if event.refusal or not event.is_routable or event.home(self._homes) != self._home:
             return True
         growth = sum([GROWTH.get(row.op, 0) for row in page.rows[event.start : event.stop]])
         if growth > max(self.room, 0):
             return False
         self.room -= growth
         return True
-
-    def _home_of(self, event: Event) -> int:
-        return home_of_text(event.graph.text, event.graph.start, event.graph.stop, self._homes)
 
     def _take_turn(self, page: Page, event: QueuedEvent) -> int:
         """Returns its pace."""
@@ -229,7 +225,7 @@ class Engine:
 
     def _forward(self, event: Event) -> bool:
         """Send the record on to its graph's home, unless that is here."""
-        graph, home = event.graph, self._home_of(event)
+        graph, home = event.graph, event.home(self._homes)
         if home == self._home:
             return False
         if event.value_stop - event.value_start > self._max_forward_bytes:
@@ -263,7 +259,7 @@ class Engine:
             if work > self._max_work:
                 refused = [*(refused or ()), self._past_allowance(index - event.start)]
                 break
-            if index & 255 == 255 or work > breath + _LITTLE_WORK:
+            if index - event.start & 255 == 255 or work > breath + _LITTLE_WORK:
                 breath = work
                 breathe()
             look_ahead(page.rows, index, -1, page.is_cold)
@@ -316,8 +312,8 @@ class Engine:
     def _announce(self, event: Event, stored: StoredGraph) -> None:
         if not stored.is_touched:
             self.graphs.touch(stored)
-        changes = stored.editor.take_changes()
-        if len(changes):
+        log = self.graphs.changes
+        if log.entries.size and (changes := log.take(stored.editor.vertices.ids)):
             stored.seq = self._output.announce(event, stored.id, stored.seq, changes, b"")
 
     def _past_allowance(self, entry: int) -> tuple[int, ColoringError]:
@@ -349,7 +345,7 @@ class Engine:
         if stored is not None:
             list(self._list_colors(stored, False))
             self.graphs.drop(stored)
-            self._output.announce(event, stored.id, stored.seq, (), b"dropped")
+            self._output.announce(event, stored.id, stored.seq, [], b"dropped")
             self._output.dropped.append(stored.id)
 
 

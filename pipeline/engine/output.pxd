@@ -21,9 +21,7 @@ cdef class Output:
     cdef bytes _blank_key
     cdef ChangeWriter _writer
 
-    cdef int64_t announce(
-        self, Event event, str graph_id, int64_t seq, tuple changes, bytes flag
-    ) except -1
+    cdef int64_t announce(self, Event event, str graph, int64_t seq, list changes, bytes flag) except -1
     cdef void list_color(self, str graph_id, str vertex, object color)
     cdef void reject(self, Event event, str graph_id, list refused)
     cdef Py_ssize_t size(self) except -1

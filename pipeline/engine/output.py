@@ -49,22 +49,19 @@ class Output:
         self._blank_key = blank_key  # of a reject that names no graph
         self._writer = ChangeWriter()
 
-    def announce(
-        self, event: Event, graph_id: str, seq: int, changes: tuple[Any, ...], flag: bytes
-    ) -> int:
+    def announce(self, event: Event, graph: str, seq: int, changes: list[Any], flag: bytes) -> int:
         """One record after `seq`, or halves of halves until each fits. Returns the last seq."""
         if len(changes) * _LEAST_CHANGE_BYTES <= self._max_bytes:
-            partition, offset = event.partition, event.offset
-            value = self._writer.record(graph_id, seq + 1, partition, offset, changes, flag)
+            value = self._writer.record(graph, seq + 1, event.partition, event.offset, changes, flag)
             if len(value) <= self._max_bytes or len(changes) <= 1:
-                self.changes.add(graph_id.encode(), value, event)
+                self.changes.add(graph.encode(), value, event)
                 for index in range(len(changes) if self.color_partitions else 0):
-                    self.list_color(graph_id, changes[index][0], changes[index][1])
+                    self.list_color(graph, changes[index][0], changes[index][1])
                 return seq + 1
         breathe()
         half = len(changes) // 2
-        seq = self.announce(event, graph_id, seq, changes[:half], b"more")
-        return self.announce(event, graph_id, seq, changes[half:], flag)
+        seq = self.announce(event, graph, seq, changes[:half], b"more")
+        return self.announce(event, graph, seq, changes[half:], flag)
 
     def list_color(self, graph_id: str, vertex: str, color: int | None) -> None:
         """On the colors topic, where Kafka's own partitioner would put it."""

@@ -2,7 +2,6 @@ cimport cython
 
 from pipeline.engine.graph_store cimport GraphStore
 from pipeline.engine.page cimport Page, QueuedEvent
-from pipeline.kafka.partitioner cimport home_of_text
 from pipeline.records.ops cimport ABSENT, DELETE, INSERT, JOIN, NO_ROW, SET_ROW, TRUNCATE
 from pipeline.records.rows cimport Event, Row
 

@@ -21,7 +21,6 @@ from pipeline.records.rows import Event, Row
 from pipeline.settings import Settings
 
 if not cython.compiled:
-    from pipeline.kafka.partitioner import home_of_text
     from pipeline.records.ops import ABSENT, DELETE, INSERT, JOIN, NO_ROW, SET_ROW, TRUNCATE
 
 _ROW, _COUNT = b"r", b"c"  # what the names of their notes begin with
@@ -86,8 +85,7 @@ class Table:
 
     def _counted(self, page: Page, event: QueuedEvent) -> list[tuple[Page, QueuedEvent]]:
         """A link's coming or going, unless its graph lives here and other rows keep it."""
-        id = event.graph
-        if event.refusal or home_of_text(id.text, id.start, id.stop, self._homes) != self._home:
+        if event.refusal or event.home(self._homes) != self._home:
             return [(page, event)]
         row = cython.cast(Row, page.rows[event.start])
         name, is_coming = _COUNT + _link_of(event, row), row.op in (INSERT, JOIN)

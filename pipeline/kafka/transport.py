@@ -130,25 +130,19 @@ class Consumer(driver.Consumer):
     async def perform_seek(self) -> None:
         """There is nothing to seek: positions belong to the lanes."""
 
-    def highwater(self, tp: TP) -> int:
-        return 0  # only Faust's own monitor asks
-
     def verify_event_path(self, now: float, tp: TP) -> None:
         """Faust would warn that its own consumer never fetches."""
 
     def _new_consumer_thread(self) -> _Thread:
         return _Thread(self, loop=self.loop, beacon=self.beacon)
 
-    async def _getmany(self, active_partitions: Any, timeout: float) -> dict[TP, list[Fetch]]:
-        await self._flows.wait()  # or the agent's stream would drop it
-        return {self._source: [await self._posted.get()]}
-
-    def _to_message(self, tp: TP, record: Any) -> ConsumerMessage:
-        # Faust drops a message whose offset is below the last one's, so all have offset 0.
-        generation = self.app.consumer_generation_id
-        return ConsumerMessage(
-            *tp, 0, 0.0, 0, None, None, record, None, 0, 0, tp, generation_id=generation
-        )
+    async def _drain_messages(self, fetcher: Any) -> None:
+        """Faust's own loop would make three tasks a fetch, to watch offsets and rebalances."""
+        await self._flows.wait()  # or the agent's stream would drop them
+        while fetch := await self._posted.get():
+            fields = *self._source, 0, 0.0, 0, None, None, fetch, None, 0, 0, self._source
+            generation = self.app.consumer_generation_id
+            await self.callback(ConsumerMessage(*fields, generation_id=generation))
 
     @property
     def _coordinator(self) -> Any:

@@ -10,7 +10,7 @@ import msgspec
 from coloring.native.buffer import Buffer
 
 if not cython.compiled:
-    from coloring.native.text import literal_end, put_digits, put_text, put_word
+    from coloring.native.text import put_digits, put_text, put_word
 
 _ROOM = cython.declare(cython.const[cython.Py_ssize_t], 128)  # for what lies between two strings
 _KEPT_BYTES = cython.declare(cython.Py_ssize_t, 2**16)
@@ -18,13 +18,7 @@ _KEPT_BYTES = cython.declare(cython.Py_ssize_t, 2**16)
 
 class ChangeWriter(Buffer):
     def record(
-        self,
-        graph_id: str,
-        seq: int,
-        partition: int,
-        offset: int,
-        changes: tuple[Any, ...],
-        flag: bytes,
+        self, graph_id: str, seq: int, partition: int, offset: int, changes: list[Any], flag: bytes
     ) -> bytes:
         """`flag` is the name of the one field that is true, or empty."""
         at = self.reserve(_ROOM)
@@ -71,11 +65,14 @@ class ChangeWriter(Buffer):
 
     def _string(self, at: int, text: str) -> int:
         """It leaves `_ROOM` free."""
-        inside = text.encode()
-        if literal_end(inside, 0, len(inside)) < len(inside):
-            quoted = msgspec.json.encode(text)
-            inside = quoted[1 : len(quoted) - 1]
         self.size = at
-        self.reserve(len(inside) + 2 + _ROOM)
-        at = put_text(self.data, put_word(self.data, at, b'"'), inside, 0, len(inside))
-        return put_word(self.data, at, b'"')
+        self.reserve(len(text) + 2 + _ROOM)
+        data, end = self.data, put_word(self.data, at, b'"')
+        for character in text:
+            if not " " <= character <= "~" or character in '"\\':
+                quoted = msgspec.json.encode(text)
+                self.reserve(len(quoted) + _ROOM)
+                return put_text(self.data, at, quoted, 0, len(quoted))
+            data[end] = ord(character)
+            end += 1
+        return put_word(data, end, b'"')

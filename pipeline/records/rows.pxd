@@ -4,6 +4,7 @@ from coloring.editor cimport Edge
 from coloring.native.buffer cimport Buffer
 from coloring.native.id_index cimport Span
 from coloring.native.machine cimport Done
+from pipeline.kafka.partitioner cimport home_of_text
 from pipeline.kafka.record cimport Record
 from pipeline.records.ops cimport ABSENT, ID, IDS, NO_ROW, NUMBER
 
@@ -36,6 +37,8 @@ cdef class Event(Record):
     cdef readonly Py_ssize_t start, stop
     cdef readonly bint is_list, is_routable
     cdef readonly object refusal
+
+    cdef int home(self, int homes) noexcept
 
 
 @cython.final

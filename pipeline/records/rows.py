@@ -17,6 +17,7 @@ from pipeline.kafka.record import Record
 
 if not cython.compiled:
     from coloring.editor import Edge
+    from pipeline.kafka.partitioner import home_of_text
     from pipeline.records.ops import ABSENT, ID, IDS, NO_ROW, NUMBER
 
 
@@ -67,6 +68,9 @@ class Event(Record):
         self.refusal: ColoringError | None = None  # of the whole record
         self.is_routable = False  # if not, it is refused where it is, and `graph` is only its key
         self.row_op, self.row_key = NO_ROW, b""  # in a table that the topic follows
+
+    def home(self, homes: int) -> int:
+        return home_of_text(self.graph.text, self.graph.start, self.graph.stop, homes)
 
 
 class Rows:

@@ -18,7 +18,8 @@ from pipeline.worker.slices import Slices
 
 log = logging.getLogger(__name__)
 
-_SLICE_SECONDS = 0.003  # of engine time, before the event loop gets a turn
+_SLICE_SECONDS = 0.01  # of engine time, before the event loop gets a turn
+_ROUNDS_A_TURN = 8  # of the event loop, which take another lane from a reply to its next request
 _TRANSACTION_SECONDS = 0.1  # of engine time, before a commit
 _SLOW_SECONDS = 1  # after which a record is logged, and again each time that has doubled
 _SLACK = 10_000  # vertices and edges that a lane may gain once memory is tight
@@ -96,7 +97,8 @@ class Intake:
                 self._advance(feed, slices.result)
             if time.monotonic() > deadline or self._engine.is_full():
                 break
-            await asyncio.sleep(0)
+            for _ in range(_ROUNDS_A_TURN):
+                await asyncio.sleep(0)
         return None
 
     def _advance(self, feed: Feed, had_room: bool) -> None:

@@ -16,7 +16,7 @@ from pipeline.web.turns import SLICE_SECONDS, Turns
 
 Result = TypeVar("Result")
 
-_FIRST_SLICE_SECONDS = 0.02
+_FIRST_SLICE_SECONDS = 0.03
 
 
 class _Task(greenlet):

@@ -32,7 +32,7 @@ HOOKS = {
     "faust_app": """_crash on_first_start on_rebalance_start consumer_generation_id
         BootStrategy.enable_kafka_producer
         tables._update_channels tables.on_start tables.recovery""",
-    "faust_consumer": """_getmany _new_consumer_thread _to_message assignment highwater
+    "faust_consumer": """_drain_messages _new_consumer_thread assignment callback
         on_started on_partitions_assigned
         perform_seek resume_flow verify_event_path RebalanceListener.on_partitions_assigned
         _thread._consumer _thread._create_worker_consumer _thread._ensure_consumer
