@@ -8,11 +8,10 @@ from coloring.native.machine cimport triple
 cdef class ChangeLog:
     cdef Ints entries, entry_of
     cdef dict removed
-    cdef bint is_plain
 
     cdef void note(self, int v, int previous, int color)
     @cython.locals(index=int)
     cdef void note_added(self, int v, object vertex)
     cdef void take_back(self, int v, object vertex)
     cdef void note_removed(self, int v, object vertex, int previous)
-    cdef list take(self, list vertices)
+    cdef list take(self, list vertices, bint is_named)

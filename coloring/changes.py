@@ -22,8 +22,7 @@ ENTRY = cython.declare(cython.const[cython.Py_ssize_t], 3)
 class ChangeLog:
     """One entry for each vertex touched since the last `take`, in the order of first touch."""
 
-    def __init__(self, is_plain: bool = False) -> None:
-        self.is_plain = is_plain  # a change is then a mere tuple, which costs a third as much
+    def __init__(self) -> None:
         self.entries = Ints()
         self.entry_of = Ints()  # by vertex number: 1 + the index of its entry, or 0
         # The entries of removed vertices, which may come back under another number.
@@ -67,13 +66,13 @@ class ChangeLog:
         self.note(v, previous, 0)
         self.entry_of.data[v] = 0
 
-    def take(self, vertices: list[Any]) -> list[Change]:
-        """The net changes, after which the log is empty. It runs no Python code, so no Ctrl-C."""
+    def take(self, vertices: list[Any], is_named: bool) -> list[Any]:
+        """The net changes, as `Change`s or mere tuples. It runs no Python code, so no Ctrl-C."""
         removed = None
         if self.removed is not None:
             removed = {index: vertex for vertex, index in self.removed.items()}
             self.removed = None
-        changes: list[Any] = []
+        changes = []
         for at in range(0, self.entries.size, 3):
             v = self.entries.data[at + NUMBER]
             previous = self.entries.data[at + PREVIOUS]
@@ -83,7 +82,7 @@ class ChangeLog:
                 continue
             vertex = removed[at // ENTRY] if color == 0 and removed else vertices[v]
             new, old = color if color else None, previous if previous else None
-            changes.append((vertex, new, old) if self.is_plain else triple(Change, vertex, new, old))
+            changes.append(triple(Change, vertex, new, old) if is_named else (vertex, new, old))
         if self.entries.size > 8 * ENTRY:
             self.entries.release()
         else:

@@ -70,10 +70,6 @@ class Editor(ConstraintEditor):
         self.max_vertices, self._max_edges = min(vertices, MAX_IDS), edges
         self.algorithm.max_budget, self._max_compact_budget = budget, compact_budget
 
-    def limit_expiry(self, work: int) -> None:
-        """Let one `advance` take about so many steps."""
-        self.max_expiry_work = work
-
     def share_changes(self, changes: ChangeLog) -> None:
         """Use one log with other graphs. Each must take its changes before the next is updated."""
         if self.recorder.changes is not None:
@@ -89,7 +85,7 @@ class Editor(ConstraintEditor):
     def take_changes(self) -> tuple[Change, ...]:
         if self.recorder.changes is None or self.recorder.changes.entries.size == 0:
             return ()
-        return tuple(self.recorder.changes.take(self.vertices.ids))
+        return tuple(self.recorder.changes.take(self.vertices.ids, True))
 
     def take_effects(self) -> Effects | None:
         """What happened since the last take, or None if nothing did."""

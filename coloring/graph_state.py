@@ -33,7 +33,7 @@ class GraphState:
         self.recorder = algorithm.recorder
         self.max_degree, self.max_vertices = 0, MAX_IDS
         self.timeline: Any = None  # if there is a `ttl`
-        self.max_expiry_work = 1 << 60
+        self.max_expiry_work = 1 << 60  # about so many steps for one `advance`
         self.drops_isolated = False
         self.is_newer = False  # than format 1, by its algorithm or options
         self.busy = False

@@ -82,10 +82,16 @@ cdef extern from *:
     #endif
     }
 
-    static inline int dc_spells(PyObject *str, const dc_byte *text, Py_ssize_t start, Py_ssize_t stop) {
-        Py_ssize_t size;
-        const char *own = PyUnicode_AsUTF8AndSize(str, &size);
-        return own ? size == stop - start && !memcmp(own, text + start, size) : -1;
+    static inline int dc_spells(PyObject *str, const dc_byte *text, Py_ssize_t at, Py_ssize_t stop) {
+        Py_ssize_t size = PyUnicode_GET_LENGTH(str), index = 0;
+        if (PyUnicode_IS_ASCII(str)) return size == stop - at && !memcmp(PyUnicode_DATA(str), text + at, size);
+        for (; index < size && at < stop; index++) {  /* its own UTF-8 would be one more cache miss */
+            Py_UCS4 code = text[at++];
+            code &= code < 0x80 ? 0x7F : code < 0xF0 ? 0x1F : 0x07;
+            while (at < stop && text[at] >> 6 == 2) code = code << 6 | (text[at++] & 0x3F);
+            if (code != PyUnicode_READ_CHAR(str, index)) return 0;
+        }
+        return index == size && at == stop;
     }
 
     static inline dc_byte *dc_resize_bytes(dc_byte *data, Py_ssize_t count) {
@@ -122,7 +128,7 @@ cdef extern from *:
     Py_ssize_t literal_end "dc_literal_end"(Text text, Py_ssize_t at, Py_ssize_t size) noexcept
     Py_ssize_t match "dc_match"(Text text, Py_ssize_t at, Py_ssize_t stop, const char* word) noexcept
     int common "dc_common"(Text text, Py_ssize_t at, Text other, Py_ssize_t start) noexcept
-    bint spells "dc_spells"(object name, Text text, Py_ssize_t start, Py_ssize_t stop) except -1
+    bint spells "dc_spells"(object name, Text text, Py_ssize_t start, Py_ssize_t stop) noexcept
     unsigned char* resize_bytes "dc_resize_bytes"(unsigned char* data, Py_ssize_t count) except NULL
     bytes to_bytes "dc_to_bytes"(Text data, Py_ssize_t size)
     void free_bytes "PyMem_Free"(unsigned char* data) noexcept

@@ -39,7 +39,7 @@ def common(text: bytes, at: int, other: bytearray, start: int) -> int:
 
 
 def spells(name: str, text: bytes, start: int, stop: int) -> bool:
-    """Whether `text[start:stop]` is `name` in UTF-8."""
+    """Whether `text[start:stop]`, which must be valid UTF-8, is `name`."""
     return name.encode() == text[start:stop]
 
 

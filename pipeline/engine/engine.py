@@ -313,7 +313,7 @@ class Engine:
         if not stored.is_touched:
             self.graphs.touch(stored)
         log = self.graphs.changes
-        if log.entries.size and (changes := log.take(stored.editor.vertices.ids)):
+        if log.entries.size and (changes := log.take(stored.editor.vertices.ids, False)):
             stored.seq = self._output.announce(event, stored.id, stored.seq, changes, b"")
 
     def _past_allowance(self, entry: int) -> tuple[int, ColoringError]:

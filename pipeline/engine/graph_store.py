@@ -67,7 +67,7 @@ class GraphStore:
         # Each home gets its share, so no answer depends on which homes a worker has.
         self._share = max(1, settings.max_graphs // homes)
         self._counters: dict[str, Counters] = {}  # by algorithm
-        self.changes = ChangeLog(True)  # for all graphs, since it is empty between records
+        self.changes = ChangeLog()  # for all graphs, since it is empty between records
 
     def __len__(self) -> int:
         return self.index.count
@@ -176,7 +176,7 @@ class GraphStore:
         stored.editor.limit_constraints(
             limits.max_group_size, limits.max_memberships, limits.max_list_length
         )
-        stored.editor.limit_expiry(limits.max_record_work)
+        stored.editor.max_expiry_work = limits.max_record_work
         if graph.algorithm not in self._counters:
             self._counters[graph.algorithm] = Counters(self._clock)
         stored.counters = self._counters[graph.algorithm]

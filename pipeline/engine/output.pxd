@@ -12,7 +12,8 @@ from pipeline.records.rows cimport Event
 cdef class Output:
     cdef readonly Outbox changes, rejects
     cdef readonly list dropped, pieces
-    cdef readonly dict forwards, colors, notes, reject_reasons, totals
+    cdef readonly object forwards, colors
+    cdef readonly dict notes, reject_reasons, totals
     cdef readonly int format, color_partitions
     cdef readonly long long expired
     cdef dict _timestamps
@@ -27,5 +28,4 @@ cdef class Output:
     cdef Py_ssize_t size(self) except -1
     cdef Outbox forwards_to(self, int home)
     cdef Done count_time(self, int64_t timestamp) except -1
-    cdef inline Outbox _outbox(self, dict outboxes, int number)
     cdef void _end_run(self)

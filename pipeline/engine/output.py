@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import Any
 
 import cython
@@ -33,8 +34,8 @@ class Output:
     ) -> None:
         self.changes = Outbox(max_record_bytes)
         self.rejects = Outbox(max_record_bytes)
-        self.forwards: dict[int, Outbox] = {}  # by home
-        self.colors: dict[int, Outbox] = {}  # by partition
+        self.forwards: dict[int, Outbox] = defaultdict(lambda: Outbox(max_record_bytes))  # by home
+        self.colors: dict[int, Outbox] = defaultdict(lambda: Outbox(max_record_bytes))
         self.color_partitions = color_partitions  # 0 if there is no such topic
         self.notes: dict[bytes, Any] = {}
         self.expired = 0  # edges and memberships
@@ -52,7 +53,9 @@ class Output:
     def announce(self, event: Event, graph: str, seq: int, changes: list[Any], flag: bytes) -> int:
         """One record after `seq`, or halves of halves until each fits. Returns the last seq."""
         if len(changes) * _LEAST_CHANGE_BYTES <= self._max_bytes:
-            value = self._writer.record(graph, seq + 1, event.partition, event.offset, changes, flag)
+            value = self._writer.record(
+                graph, seq + 1, event.partition, event.offset, changes, flag
+            )
             if len(value) <= self._max_bytes or len(changes) <= 1:
                 self.changes.add(graph.encode(), value, event)
                 for index in range(len(changes) if self.color_partitions else 0):
@@ -68,7 +71,7 @@ class Output:
         key = self._writer.vertex_key(graph_id, vertex)
         value = None if color is None else self._writer.vertex_value(key, color)
         partition = home_of_text(key, 0, len(key), self.color_partitions)
-        self._outbox(self.colors, partition).add(key, value)
+        cython.cast(Outbox, self.colors[partition]).add(key, value)
 
     def reject(self, event: Event, graph_id: str | None, refused: list[tuple[Any, Any]]) -> None:
         """`refused` has each error after its index in `updates`, or after None for the record."""
@@ -92,7 +95,7 @@ class Output:
         return sum([cython.cast(Outbox, one).closed_bytes for one in outboxes])
 
     def forwards_to(self, home: int) -> Outbox:
-        return self._outbox(self.forwards, home)
+        return self.forwards[home]
 
     def count_time(self, timestamp: int) -> None:
         if timestamp != self._run_time:
@@ -104,12 +107,6 @@ class Output:
         """By time in milliseconds, how many records were answered and not forwarded."""
         self._end_run()
         return self._timestamps
-
-    def _outbox(self, outboxes: dict[int, Outbox], number: int) -> Outbox:
-        outbox = outboxes.get(number)
-        if outbox is None:
-            outbox = outboxes[number] = Outbox(self._max_bytes)
-        return outbox
 
     def _end_run(self) -> None:
         if self._run:

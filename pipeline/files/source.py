@@ -17,7 +17,7 @@ from pipeline.files import binary
 from pipeline.files.binary import dimacs
 
 # Small enough that a block's strings are still in the processor's cache when they are colored.
-CHUNK_BYTES = 32 * 1024  # so that a block's rows stay in the processor's cache
+CHUNK_BYTES = 32 * 1024
 
 # Real graph files shrink some 3 to 50 times. The first megabytes are free, as tiny files vary.
 _MAX_EXPANSION = 250

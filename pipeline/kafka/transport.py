@@ -139,10 +139,12 @@ class Consumer(driver.Consumer):
     async def _drain_messages(self, fetcher: Any) -> None:
         """Faust's own loop would make three tasks a fetch, to watch offsets and rebalances."""
         await self._flows.wait()  # or the agent's stream would drop them
-        while fetch := await self._posted.get():
-            fields = *self._source, 0, 0.0, 0, None, None, fetch, None, 0, 0, self._source
-            generation = self.app.consumer_generation_id
-            await self.callback(ConsumerMessage(*fields, generation_id=generation))
+        tp = self._source
+        while True:
+            fetch: Any = await self._posted.get()
+            message = ConsumerMessage(*tp, 0, 0.0, 0, None, None, fetch, None, 0, 0, tp)
+            message.generation_id = self.app.consumer_generation_id
+            await self.callback(message)
 
     @property
     def _coordinator(self) -> Any:

@@ -39,7 +39,6 @@ cdef class Reader:
     cdef bint _other_field(self, Row row, int field) except -1
     cdef bint _weight(self, Row row) except -1
     cdef bint _last_weight(self, Row row) except -1
-    cdef bint _is_null(self, Operand operand) noexcept
     cdef bint _ids(self, Operand operand, Py_ssize_t most) except -1
     cdef bint _is_plain_key(self, Place start, Place stop) noexcept
     cdef inline bint _is_odd(self, Row row, int second) noexcept

@@ -232,10 +232,8 @@ class Reader:
             return False
         if field == _GROUPS:
             return self._ids(operand, self._max_bytes)
-        return self._operand(operand, field) and (operand.kind < ABSENT or self._is_null(operand))
-
-    def _is_null(self, operand: Operand) -> bool:
-        return operand.kind == ABSENT and _KINDS.data[operand.field] == JSON
+        is_read, may_be_null = self._operand(operand, field), _KINDS.data[field] == JSON
+        return is_read and (operand.kind < ABSENT or (operand.kind == ABSENT and may_be_null))
 
     def _ids(self, operand: Operand, most: int) -> bool:
         """One or more, with commas between them."""

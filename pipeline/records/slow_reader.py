@@ -254,15 +254,7 @@ def _decode_unusual(value: bytes) -> Any:
 
 def _nests_deeper(text: bytes, max_depth: int) -> bool:
     """Measured before parsing, because the parser's own limit depends on the caller's stack."""
-    depth = 0
-    for byte in text:
-        depth += (byte | 0x20) == ord("{")  # or "["
-    if depth <= max_depth:
-        return False
-
-    depth = 0
-    in_string = False
-    escaped = False
+    depth, in_string, escaped = 0, False, False
     for byte in text:
         if in_string:
             in_string = escaped or byte != ord('"')

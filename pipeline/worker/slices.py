@@ -7,7 +7,7 @@ nothing while the work is short. A thread would contend for the GIL on every rec
 import asyncio
 import time
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from greenlet import getcurrent, greenlet
 
@@ -20,27 +20,19 @@ _FIRST_SLICE_SECONDS = 0.03
 
 
 class _Task(greenlet):
-    """Does one work after another, since a new greenlet must map memory for its frames."""
-
-    work: Callable[[], Any] | None = None  # until it is done
     until = 0.0
-
-    def run(self) -> None:
-        while self.work and self.parent is not None:
-            result, self.work = self.work(), None
-            self.parent.switch(result)
-
-
-_idle: list[_Task] = []
 
 
 class Slices(Generic[Result]):
     """Runs the first slice at once. Unless it `is_done` then, await `finish`, or else `close`."""
 
     def __init__(self, work: Callable[[], Result]) -> None:
-        self._task = _idle.pop() if _idle else _Task()
-        self._task.work = work
-        self._run(_FIRST_SLICE_SECONDS)
+        self._task = _Task(work)
+        self.result: Result = self._run(_FIRST_SLICE_SECONDS)
+
+    @property
+    def is_done(self) -> bool:
+        return self._task.dead
 
     async def finish(self, turns: Turns) -> Result:
         try:
@@ -48,22 +40,18 @@ class Slices(Generic[Result]):
                 # An overrun is paid back, or each of a commit's requests would wait for one.
                 await asyncio.sleep(max(0, time.monotonic() - self._task.until - SLICE_SECONDS))
                 await turns.take()
-                self._run(SLICE_SECONDS)
+                self.result = self._run(SLICE_SECONDS)
         finally:
             self.close()
         return self.result
 
     def close(self) -> None:
         """What the work was changing is then fit only to be thrown away."""
-        if not self.is_done:
-            self._task.throw()
+        self._task.throw()
 
-    def _run(self, seconds: float) -> None:
+    def _run(self, seconds: float) -> Result:
         self._task.until = time.monotonic() + seconds
-        self.result: Result = self._task.switch()
-        self.is_done = self._task.work is None
-        if self.is_done:
-            _idle.append(self._task)
+        return self._task.switch()
 
 
 def _end_slice_if_due() -> None:

@@ -17,9 +17,8 @@ from benchmarks.streaming.workload import Workload, in_turns
 
 _SECONDS = 12
 _LEAST_WARM_UP_SECONDS = 3
-_BROKER_WARM_UP_SECONDS = (
-    90  # its JIT takes that long over small transactions, and a core meanwhile
-)
+# The broker's JIT takes this long over small transactions, and a core meanwhile.
+_BROKER_WARM_UP_SECONDS = 90
 _BURST_SHARE = 40  # this fraction of --records comes first, at full speed, to warm a JIT
 _QUIET_SECONDS = 1  # after the last commit, for its changes to arrive
 

@@ -13,8 +13,6 @@ _COMMENT = re.compile(r"#(\s.*)?")
 
 
 def recognizes(text: Text) -> bool:
-    if "{" not in "".join(text.sample):
-        return False
     for _, line in content(text.sample, "#"):
         if not _VERTEX.fullmatch(line):
             return bool(_NEIGHBOR.fullmatch(line)) and _follows_a_degree(text, line)

@@ -126,4 +126,5 @@ class Layout:
 
 def _is_missing(id: str, among_numbers: bool) -> bool:
     """Among names, NA may be Namibia and Nan a person."""
-    return bool(names.SPREADSHEET_ERROR.fullmatch(id)) or (among_numbers and id in names.MISSING)
+    word = re.sub(r"^[+-]|(?i:inity)$", "", id) if among_numbers else ""
+    return word in names.MISSING or bool(names.SPREADSHEET_ERROR.fullmatch(id))

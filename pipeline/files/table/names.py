@@ -8,7 +8,7 @@ OPS = {
     **dict.fromkeys(("insert", "add", "added", "+"), "insert"),
     **dict.fromkeys(("delete", "deleted", "del", "remove", "removed", "-"), "delete"),
 }
-MISSING = ("NaN", "nan", "NA", "N/A", "n/a", "NULL", "null", "None", "inf", "-inf", "Inf", "-Inf")
+MISSING = ("NaN", "nan", "NA", "N/A", "n/a", "NULL", "null", "None", "NAN", "inf", "Inf", "INF")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL)!)")
 OP = re.compile(r"op|operation|action|event|update")
 KEY = re.compile(r"id|idx|index|row|key")

@@ -36,10 +36,31 @@ def test_matches_a_dict_and_reuses_the_lowest_number(universe):
             ids.check()
 
 
-def test_a_long_text_is_not_taken_for_another_with_its_key():
-    ids = IdIndex(by_text=True)
-    ids.add("a long name", 0)
-    span, text = Span(), b"a long game"
-    span.cover(text, 0, 11)
-    span.key = ids.key_of("a long name")
-    assert ids.find_text(span) == -1
+LONG = [
+    "a long name",
+    "a long game",
+    "a long nam",
+    "Zürich-17",
+    "Zürich-1",
+    "Zörich-17",
+    "Zurich-17",
+]
+LONG += [
+    "Z\u01fcrich-17",
+    "東京駅-17",
+    "東京駄-17",
+    "\U0001f697-17-east",
+    "\uf697-17-east",
+    "\U0010ffff" * 3,
+]
+
+
+@pytest.mark.parametrize("known", LONG)
+def test_a_long_text_is_not_taken_for_another_with_its_key(known):
+    ids, span = IdIndex(by_text=True), Span()
+    ids.add(known, 0)
+    for other in LONG:
+        text = other.encode()
+        span.cover(text, 0, len(text))
+        span.key = ids.key_of(known)
+        assert ids.find_text(span) == (0 if other == known else -1)

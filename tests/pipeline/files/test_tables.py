@@ -140,7 +140,10 @@ def contacts(first_column):
         ("New York Boston\nBoston Chicago\n", {}, "line 2: 2 fields"),
         ("f,g,a,b\na,b\n", {}, "--format adjacency"),
         ("source,target\nNaN,2\n2,3\n", {}, "line 2: 'NaN' is a missing value"),
-        ("1,2\n2,inf\n3,4\n", {}, "line 2: 'inf' is a missing value"),
+        *[
+            (f"1,2\n2,{word}\n3,4\n", {}, f"line 2: '{word}' is a missing value")
+            for word in ("inf", "-Inf", "+INF", "Infinity", "-INFINITY", "-nan")
+        ],
         ("1,2\n" * 20_000 + "3,NULL\n", {}, "line 20001: 'NULL' is a missing value"),
         ("#N/A,b\nb,c\n", {}, "line 1: '#N/A' is a missing value"),
         (",e1,e2,e3\nann,0,1,1\nbo,1,0,1\n", {}, "like a matrix"),
