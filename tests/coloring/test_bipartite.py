@@ -115,7 +115,8 @@ def test_state_machine(algorithm):
 
 @each
 @pytest.mark.parametrize(
-    ("vertices", "length"), [(5, 5 if COMPILED else 4), pytest.param(4, 6, marks=pytest.mark.slow)]
+    ("vertices", "length"),
+    [(5, 4), *[pytest.param(*size, marks=pytest.mark.slow) for size in ((5, 5), (4, 6))]],
 )
 def test_every_short_sequence(algorithm, vertices, length):
     """The last update of each sequence is made on a restored graph too."""

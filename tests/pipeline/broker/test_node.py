@@ -27,6 +27,7 @@ def settings_of(command):
     pytest.fail(f"the broker did not start: {line}")
 
 
+@pytest.mark.slow
 def test_the_command_keeps_its_data_and_takes_the_jvm_with_it(tmp_path):
     data = tmp_path / "dätä, with \\ and 🎨"
     with running("broker", "--port=0", "--data-dir", data) as command:

@@ -155,6 +155,7 @@ def peak_bytes(worker):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.slow
 def test_a_backlog_stays_in_kafka_and_out_of_memory(settings, start_worker):
     ensure_topics(settings)
     padded = json.dumps(insert(1, 2) | {"padding": "x" * 20_000})

@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from tests.support.driver import batch, create, insert
 from tests.support.load import assert_as_if_undisturbed
 from tests.support.topics import keyed, produce, read_records, wait_until_processed
@@ -37,6 +39,7 @@ def test_an_endless_record_holds_up_nobody_and_can_be_skipped(settings, start_wo
     assert {"next", "edge"} <= changed and "before" not in changed
 
 
+@pytest.mark.slow
 def test_a_kill_in_a_long_record_changes_no_byte(settings, start_worker, tmp_path):
     alike = {"partitions": 1, "max_record_work": 2**31}
     worker = start_worker(session_timeout=1, **alike)

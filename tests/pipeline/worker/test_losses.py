@@ -98,7 +98,7 @@ HARMS = {
     "input rotten": (rot_input, "edges", "offsets 2 to 2 fail Kafka's checksum", True),
     "rotten": (rot_state, "state", "offsets 0 to 0 fail Kafka's checksum", True),
 }
-RARE = ("holed", "input recreated", "input rotten", "rotten")
+RARE = ("deleted", "truncated", "holed", "input recreated", "input rotten", "rotten")
 
 
 @pytest.mark.parametrize(

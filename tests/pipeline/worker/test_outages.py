@@ -23,6 +23,7 @@ def broker():
         yield kafka
 
 
+@pytest.mark.slow
 def test_workers_wait_out_a_broker_restart(broker, settings, start_restless, load, tmp_path):
     with load:
         staying, leaving = start_restless(), start_restless()

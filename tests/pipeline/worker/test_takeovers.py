@@ -99,6 +99,7 @@ def test_a_hand_over_ends_with_its_timeout_or_a_second_signal(start, tmp_path, s
     assert len(cold_recoveries(second)) == 4
 
 
+@pytest.mark.slow
 def test_homes_work_and_answer_while_the_group_waits_for_a_frozen_member(settings, start, load):
     with load:
         owner = start()
@@ -114,6 +115,7 @@ def test_homes_work_and_answer_while_the_group_waits_for_a_frozen_member(setting
         assert (len(owner.recoveries()), third.is_ready()) == (4, False)
 
 
+@pytest.mark.slow
 def test_a_standby_behind_a_trim_starts_over(settings, start, load, tmp_path):
     with load:
         workers = [start(standbys=1) for _ in range(2)]
@@ -138,6 +140,7 @@ def test_a_standby_gives_way_when_memory_is_tight(start):
     assert tight.recoveries() == []
 
 
+@pytest.mark.slow
 def test_workers_cut_off_from_each_other_settle(settings, start, load, operator, tmp_path):
     ports = free_port(), free_port()
     links = [Proxy(port) for port in ports]
