@@ -51,7 +51,7 @@ class Batch:
                 # An iterator is not read ahead: it may look at the graph to choose what is next.
                 for update in page:
                     self._run_entry(update)
-            return BatchResult(self.editor.take_changes(), tuple(self.rejected))
+            return BatchResult(tuple(self.editor.take_changes(True) or ()), tuple(self.rejected))
         except MemoryError:
             self.editor.damage = MemoryError
             raise

@@ -18,7 +18,7 @@ cdef class Editor(ConstraintEditor):
     cdef long long _max_edges
 
     cpdef void share_changes(self, ChangeLog changes)
-    cdef tuple take_changes(self)
+    cdef list take_changes(self, bint is_named)
     cpdef tuple take_effects(self)
     cpdef Py_ssize_t size(self) except -1
     cpdef int format(self) noexcept

@@ -82,10 +82,11 @@ class Editor(ConstraintEditor):
 
     # What comes out of it, and how it is restored.
 
-    def take_changes(self) -> tuple[Change, ...]:
+    def take_changes(self, is_named: bool) -> list[Any] | None:
+        """The net changes, as `Change`s or mere tuples. None spares most updates a list."""
         if self.recorder.changes is None or self.recorder.changes.entries.size == 0:
-            return ()
-        return tuple(self.recorder.changes.take(self.vertices.ids, True))
+            return None
+        return self.recorder.changes.take(self.vertices.ids, is_named)
 
     def take_effects(self) -> Effects | None:
         """What happened since the last take, or None if nothing did."""
@@ -157,7 +158,7 @@ class Editor(ConstraintEditor):
         self.enter()
         try:
             self.perform(op, first, second, weight)
-            return self.take_changes()
+            return tuple(self.take_changes(True) or ())
         except MemoryError:
             self.damage = MemoryError
             raise

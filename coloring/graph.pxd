@@ -1,9 +1,7 @@
 cimport cython
 
-from coloring.algorithms.base cimport Algorithm
 from coloring.batch cimport Batch
 from coloring.editor cimport DELETE, INSERT, Editor
-from coloring.native.ints cimport Ints
 
 
 cdef class Graph:

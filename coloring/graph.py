@@ -14,7 +14,6 @@ from coloring.batch import Batch, insert_pages
 from coloring.editor import Editor
 from coloring.errors import ColoringError
 from coloring.native.id_index import UNUSED
-from coloring.native.ints import Ints
 from coloring.ops import CODES
 from coloring.options import CLIQUE_EFFORT, DEFAULT_COMPACT_BUDGET, checked_options
 from coloring.results import BatchResult, Change
@@ -243,10 +242,8 @@ class Graph:
         return self._whole().adjacency.degree(self._number(vertex))
 
     def neighbors(self, vertex: Hashable) -> list[Any]:
-        numbers = Ints()
-        self._whole().adjacency.list_neighbors(self._number(vertex), numbers)
-        numbers.sort()
-        return [self._editor.vertices.ids[numbers.data[index]] for index in range(numbers.size)]
+        numbers = self._whole().adjacency.sorted_neighbors(self._number(vertex))
+        return [self._editor.vertices.ids[v] for v in numbers.to_list()]
 
     def members(self, group: Hashable) -> list[Any]:
         """Its vertices, which are none if there is no such group."""
@@ -315,8 +312,7 @@ class Graph:
     def __getstate__(self) -> tuple[Any, ...]:
         pieces = list(self._whole().snapshot(1 << 16))
         recolorings = self.stored_recolorings, self.visible_recolorings
-        own = ("_editor",)
-        of_subclass = {k: v for k, v in getattr(self, "__dict__", {}).items() if k not in own}
+        of_subclass = {k: v for k, v in getattr(self, "__dict__", {}).items() if k != "_editor"}
         return self.algorithm, self.options, pieces, recolorings, of_subclass
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:

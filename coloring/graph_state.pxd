@@ -21,7 +21,6 @@ cdef class GraphState:
     cdef object groups
     cdef list newcomers
     cdef int max_degree, max_vertices
-    cdef long long max_expiry_work
     cdef bint busy, drops_isolated, is_newer
     cdef object damage
 

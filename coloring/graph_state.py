@@ -33,7 +33,6 @@ class GraphState:
         self.recorder = algorithm.recorder
         self.max_degree, self.max_vertices = 0, MAX_IDS
         self.timeline: Any = None  # if there is a `ttl`
-        self.max_expiry_work = 1 << 60  # about so many steps for one `advance`
         self.drops_isolated = False
         self.is_newer = False  # than format 1, by its algorithm or options
         self.busy = False
@@ -129,11 +128,9 @@ class GraphState:
 
     def members_of(self, id: object) -> Ints:
         """In rising order."""
-        members = Ints()
-        if self.groups is not None and (group := self.groups.numbers.get(id)) is not None:
-            self.algorithm.constraints.groups.members.list_neighbors(group, members)
-        members.sort()
-        return members
+        if self.groups is None or (group := self.groups.numbers.get(id)) is None:
+            return Ints()
+        return self.algorithm.constraints.groups.members.sorted_neighbors(group)
 
     def create(self, v: int, vertex: object) -> None:
         self.vertices.add(vertex, v)
@@ -143,9 +140,7 @@ class GraphState:
 
     def destroy(self, v: int) -> Ints:
         """Remove a vertex, its edges and memberships. Returns its neighbors, in rising order."""
-        neighbors = Ints()
-        self.adjacency.list_neighbors(v, neighbors)
-        neighbors.sort()
+        neighbors = self.adjacency.sorted_neighbors(v)
         for index in range(neighbors.size):
             self.unlink(v, neighbors.data[index])
         for group in self.groups_of(v) if self.groups is not None else ():

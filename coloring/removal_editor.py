@@ -24,7 +24,7 @@ class RemovalEditor(GraphState):
     """All but `advance` take numbers."""
 
     def advance(self, time: object) -> bool:
-        return self.expire(time_argument(time), self.max_expiry_work)
+        return self.expire(time_argument(time), 1 << 60)
 
     def expire(self, time: int, max_work: int) -> bool:
         """Move the time, in microseconds, and tell whether anything changed.

@@ -42,14 +42,10 @@ class View:
             self._pinned = cython.cast(SmallestFree, state.algorithm).pinned.copy()
         constraints = state.algorithm.constraints
         if colors and constraints is not None:
-            self._lists, self._extra_sizes = (
-                constraints.lists.copy(),
-                constraints.extra_sizes.copy(),
-            )
-            self._groups, self._members = (
-                state.groups.numbers.copy(),
-                constraints.groups.members.copy(),
-            )
+            self._lists = constraints.lists.copy()
+            self._extra_sizes = constraints.extra_sizes.copy()
+            self._groups = state.groups.numbers.copy()
+            self._members = constraints.groups.members.copy()
         if edges and not state.algorithm.is_proper:
             self._weights = cython.cast(FewestClashes, state.algorithm).weights.copy()
 
@@ -70,12 +66,10 @@ class View:
         """Each edge once, by the numbers of its ends, the lower one first."""
         if self._adjacency is None:
             raise ValueError("this view was taken without edges")
-        neighbors = Ints()
         for v in range(len(self._vertices)):
             if self._vertices[v] is UNUSED:
                 continue
-            self._adjacency.list_neighbors(v, neighbors)
-            neighbors.sort()
+            neighbors = self._adjacency.sorted_neighbors(v)
             for index in range(neighbors.size):
                 if neighbors.data[index] > v:
                     yield self._vertices[v], self._vertices[neighbors.data[index]]
@@ -84,10 +78,8 @@ class View:
         """Each edge whose ends share a color, with its weight, in the order of `edges`."""
         if self._adjacency is None or self._colors is None:
             raise ValueError("this view was taken without edges or colors")
-        neighbors = Ints()
         for v in range(self._colors.size):
-            self._adjacency.list_neighbors(v, neighbors)
-            neighbors.sort()
+            neighbors = self._adjacency.sorted_neighbors(v)
             for index in range(neighbors.size):
                 w = neighbors.data[index]
                 if w > v and self._colors.data[w] == self._colors.data[v]:
@@ -109,8 +101,5 @@ class View:
                 yield self._vertices[v], 1 + self._extra_sizes.data[v]
 
     def groups(self) -> Iterator[tuple[Any, list[Any]]]:
-        members = Ints()
         for id, group in self._groups.items():
-            self._members.list_neighbors(group, members)
-            members.sort()
-            yield id, [self._vertices[v] for v in members.to_list()]
+            yield id, [self._vertices[v] for v in self._members.sorted_neighbors(group).to_list()]

@@ -4,7 +4,6 @@ from libc.stdint cimport int64_t
 from coloring.algorithms.base cimport Algorithm
 from coloring.algorithms.smallest_last cimport SmallestLast
 from coloring.native.ints cimport Ints, ints_of
-from coloring.native.machine cimport Done
 from coloring.structures.adjacency cimport Adjacency
 
 

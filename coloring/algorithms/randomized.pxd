@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 
 from coloring.algorithms.leveled cimport Leveled
 from coloring.native.ints cimport Ints, ints_of
-from coloring.native.machine cimport Done, get_long, put_long
+from coloring.native.machine cimport get_long, put_long
 
 
 @cython.final

@@ -6,7 +6,7 @@ from coloring.algorithms.compaction cimport Compaction
 from coloring.algorithms.renumbering cimport renumbering
 from coloring.algorithms.search cimport Search
 from coloring.structures.color_counts cimport ColorCounts
-from coloring.native.ints cimport Ints
+from coloring.native.ints cimport Ints, ints_of
 
 
 cdef class SmallestFree(Algorithm):

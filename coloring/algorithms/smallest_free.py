@@ -17,6 +17,7 @@ from coloring.structures.color_counts import ColorCounts
 
 if not cython.compiled:
     from coloring.algorithms.renumbering import renumbering
+    from coloring.native.ints import ints_of
 
 # Steps that `compact` spends on a lower bound, for each move of its budget. A move takes hundreds.
 _EFFORT_A_MOVE = cython.declare(cython.const[cython.longlong], 8)
@@ -180,17 +181,12 @@ class SmallestFree(Algorithm):
             try:
                 search.uncolor(v)
                 if self._run(search, self._moves(), v):
-                    moved = Ints()
-                    moved.append(u if self.colors.data[v] == shared else v)
-                    return search.needed(moved)
+                    return search.needed(ints_of([u if self.colors.data[v] == shared else v]))
             finally:
                 search.close()
         if free > self.max_colors:
             raise self._no_room()
-        plan = Ints()
-        plan.append(v)
-        plan.append(free)
-        return plan
+        return ints_of([v, free])
 
     def _plan_for_pin(self, v: int, displaced: Ints) -> Ints:
         """Recolorings, as (vertex, color), that move these neighbors off the color of `v`."""

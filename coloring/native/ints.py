@@ -9,13 +9,7 @@ import cython
 
 if not cython.compiled:
     from coloring.native import machine
-    from coloring.native.machine import (
-        copy_range,
-        fill,
-        free_memory,
-        resize_memory,
-        sort_prefix,
-    )
+    from coloring.native.machine import copy_range, fill, free_memory, resize_memory, sort_prefix
 
 
 class Ints:

@@ -85,11 +85,15 @@ cdef extern from *:
     static inline int dc_spells(PyObject *str, const dc_byte *text, Py_ssize_t at, Py_ssize_t stop) {
         Py_ssize_t size = PyUnicode_GET_LENGTH(str), index = 0;
         if (PyUnicode_IS_ASCII(str)) return size == stop - at && !memcmp(PyUnicode_DATA(str), text + at, size);
+        int kind = PyUnicode_KIND(str);
+        const void *data = PyUnicode_DATA(str);
         for (; index < size && at < stop; index++) {  /* its own UTF-8 would be one more cache miss */
             Py_UCS4 code = text[at++];
-            code &= code < 0x80 ? 0x7F : code < 0xF0 ? 0x1F : 0x07;
-            while (at < stop && text[at] >> 6 == 2) code = code << 6 | (text[at++] & 0x3F);
-            if (code != PyUnicode_READ_CHAR(str, index)) return 0;
+            if (code >= 0x80) {
+                code &= code < 0xF0 ? 0x1F : 0x07;
+                while (at < stop && text[at] >> 6 == 2) code = code << 6 | (text[at++] & 0x3F);
+            }
+            if (code != PyUnicode_READ(kind, data, index)) return 0;
         }
         return index == size && at == stop;
     }

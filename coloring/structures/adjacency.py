@@ -106,6 +106,12 @@ class Adjacency:
             count += 1 if w >= 0 else 0
             place += 1
 
+    def sorted_neighbors(self, v: int) -> Ints:
+        neighbors = Ints()
+        self.list_neighbors(v, neighbors)
+        neighbors.sort()
+        return neighbors
+
     def copy(self) -> Adjacency:
         twin = Adjacency(self.list_bits)
         twin.heads = self.heads.copy()

@@ -9,6 +9,7 @@ from pipeline.engine.output cimport Output
 from pipeline.engine.page cimport Page, QueuedEvent
 from pipeline.engine.table cimport Table
 from pipeline.kafka.fetch cimport Fetch
+from pipeline.kafka.outbox cimport Outbox
 from pipeline.records.ops cimport ADVANCE, CREATE, DELETE, DROP, TRUNCATE
 from pipeline.records.rows cimport Event, Row
 
@@ -46,5 +47,5 @@ cdef class Engine:
     cdef inline bint _perform(self, Editor editor, Row row) except -1
     cdef inline Done _announce(self, Event event, StoredGraph stored) except -1
     cdef tuple _past_allowance(self, Py_ssize_t entry)
-    cdef void _create(self, str graph_id, StoredGraph stored, object algorithm, object options)
+    cdef void _create(self, str graph_id, StoredGraph stored, Row row)
     cdef void _drop(self, Event event, StoredGraph stored)

@@ -22,6 +22,7 @@ from pipeline.engine.table import Table
 from pipeline.errors import SettingsError
 from pipeline.kafka.fetch import Fetch
 from pipeline.kafka.layout import Layout
+from pipeline.kafka.outbox import Outbox
 from pipeline.records.ops import GROWTH
 from pipeline.records.rows import Event, Row
 from pipeline.records.schemas import Schemas
@@ -215,8 +216,7 @@ class Engine:
         if event.refusal is not None:
             raise event.refusal
         if op == CREATE:
-            row = cast(Row, page.rows[event.start])
-            self._create(event.graph.value(), stored, row.first.value(), row.second.value())
+            self._create(event.graph.value(), stored, page.rows[event.start])
         elif op == DROP:
             self._drop(event, stored)
         else:
@@ -233,7 +233,9 @@ class Engine:
             message += ", or raise that topic's max.message.bytes"
             event.refusal = ColoringError("limit", message)
             return False
-        self._output.forwards_to(home).forward(event, graph.text, graph.start, graph.stop)
+        cast(Outbox, self._output.forwards[home]).forward(
+            event, graph.text, graph.start, graph.stop
+        )
         return True
 
     def _update(self, page: Page, event: Event, stored: StoredGraph) -> int:
@@ -259,7 +261,7 @@ class Engine:
             if work > self._max_work:
                 refused = [*(refused or ()), self._past_allowance(index - event.start)]
                 break
-            if index - event.start & 255 == 255 or work > breath + _LITTLE_WORK:
+            if index % 256 == 255 or work > breath + _LITTLE_WORK:
                 breath = work
                 breathe()
             look_ahead(page.rows, index, -1, page.is_cold)
@@ -297,7 +299,7 @@ class Engine:
         if row.op < 0:
             raise row.refusal  # type: ignore[misc]
         if row.op == ADVANCE and editor.timeline is not None:
-            return editor.expire(row.time, editor.max_expiry_work)
+            return editor.expire(row.time, self._max_work)
         a, b = row.u, row.v
         is_current = row.graph is editor and row.removals == editor.vertices.removals
         if a | b < 0 or row.reads_ids or not is_current:
@@ -312,17 +314,15 @@ class Engine:
     def _announce(self, event: Event, stored: StoredGraph) -> None:
         if not stored.is_touched:
             self.graphs.touch(stored)
-        log = self.graphs.changes
-        if log.entries.size and (changes := log.take(stored.editor.vertices.ids, False)):
+        if changes := stored.editor.take_changes(False):
             stored.seq = self._output.announce(event, stored.id, stored.seq, changes, b"")
 
     def _past_allowance(self, entry: int) -> tuple[int, ColoringError]:
         message = f"the record has used up max_record_work ({self._max_work}), so no update from "
         return entry, ColoringError("limit", f"{message}index {entry} on was tried: resume there")
 
-    def _create(
-        self, graph_id: str, stored: StoredGraph | None, algorithm: Any, options: Any
-    ) -> None:
+    def _create(self, graph_id: str, stored: StoredGraph | None, row: Row) -> None:
+        algorithm, options = row.first.value(), row.second.value()
         if algorithm is None:
             algorithm = self._settings.algorithm
             options = self._settings.options if options is None else options

@@ -32,7 +32,7 @@ cdef class GraphStore:
     cdef Py_ssize_t _share
     cdef long long _serial
     cdef dict _counters
-    cdef ChangeLog changes
+    cdef ChangeLog _changes
 
     cdef StoredGraph find(self, Span graph_id)
     cdef Done prefetch(self, int64_t key, int depth) except -1

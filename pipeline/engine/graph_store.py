@@ -67,7 +67,7 @@ class GraphStore:
         # Each home gets its share, so no answer depends on which homes a worker has.
         self._share = max(1, settings.max_graphs // homes)
         self._counters: dict[str, Counters] = {}  # by algorithm
-        self.changes = ChangeLog()  # for all graphs, since it is empty between records
+        self._changes = ChangeLog()  # for all graphs, since it is empty between records
 
     def __len__(self) -> int:
         return self.index.count
@@ -176,11 +176,10 @@ class GraphStore:
         stored.editor.limit_constraints(
             limits.max_group_size, limits.max_memberships, limits.max_list_length
         )
-        stored.editor.max_expiry_work = limits.max_record_work
         if graph.algorithm not in self._counters:
             self._counters[graph.algorithm] = Counters(self._clock)
         stored.counters = self._counters[graph.algorithm]
-        stored.editor.share_changes(self.changes)
+        stored.editor.share_changes(self._changes)
         stored.editor.start_journal()
         return stored
 

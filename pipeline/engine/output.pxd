@@ -22,10 +22,9 @@ cdef class Output:
     cdef bytes _blank_key
     cdef ChangeWriter _writer
 
-    cdef int64_t announce(self, Event event, str graph, int64_t seq, list changes, bytes flag) except -1
+    cdef int64_t announce(self, Event event, str id, int64_t seq, list changes, bytes flag) except -1
     cdef void list_color(self, str graph_id, str vertex, object color)
     cdef void reject(self, Event event, str graph_id, list refused)
     cdef Py_ssize_t size(self) except -1
-    cdef Outbox forwards_to(self, int home)
     cdef Done count_time(self, int64_t timestamp) except -1
     cdef void _end_run(self)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 import cython
@@ -32,10 +33,10 @@ class Output:
     def __init__(
         self, max_record_bytes: int, blank_key: bytes | None, color_partitions: int
     ) -> None:
-        self.changes = Outbox(max_record_bytes)
-        self.rejects = Outbox(max_record_bytes)
-        self.forwards: dict[int, Outbox] = defaultdict(lambda: Outbox(max_record_bytes))  # by home
-        self.colors: dict[int, Outbox] = defaultdict(lambda: Outbox(max_record_bytes))
+        new_outbox = partial(Outbox, max_record_bytes)
+        self.changes, self.rejects = new_outbox(), new_outbox()
+        self.forwards: dict[int, Outbox] = defaultdict(new_outbox)  # by home
+        self.colors: dict[int, Outbox] = defaultdict(new_outbox)  # by partition
         self.color_partitions = color_partitions  # 0 if there is no such topic
         self.notes: dict[bytes, Any] = {}
         self.expired = 0  # edges and memberships
@@ -50,21 +51,19 @@ class Output:
         self._blank_key = blank_key  # of a reject that names no graph
         self._writer = ChangeWriter()
 
-    def announce(self, event: Event, graph: str, seq: int, changes: list[Any], flag: bytes) -> int:
-        """One record after `seq`, or halves of halves until each fits. Returns the last seq."""
+    def announce(self, event: Event, id: str, seq: int, changes: list[Any], flag: bytes) -> int:
+        """One record of graph `id` after `seq`, or halves until each fits. Returns the last seq."""
         if len(changes) * _LEAST_CHANGE_BYTES <= self._max_bytes:
-            value = self._writer.record(
-                graph, seq + 1, event.partition, event.offset, changes, flag
-            )
+            value = self._writer.record(id, seq + 1, event.partition, event.offset, changes, flag)
             if len(value) <= self._max_bytes or len(changes) <= 1:
-                self.changes.add(graph.encode(), value, event)
+                self.changes.add(id.encode(), value, event)
                 for index in range(len(changes) if self.color_partitions else 0):
-                    self.list_color(graph, changes[index][0], changes[index][1])
+                    self.list_color(id, changes[index][0], changes[index][1])
                 return seq + 1
         breathe()
         half = len(changes) // 2
-        seq = self.announce(event, graph, seq, changes[:half], b"more")
-        return self.announce(event, graph, seq, changes[half:], flag)
+        seq = self.announce(event, id, seq, changes[:half], b"more")
+        return self.announce(event, id, seq, changes[half:], flag)
 
     def list_color(self, graph_id: str, vertex: str, color: int | None) -> None:
         """On the colors topic, where Kafka's own partitioner would put it."""
@@ -93,9 +92,6 @@ class Output:
         """The bytes of its full batches."""
         outboxes = [self.changes, self.rejects, *self.forwards.values(), *self.colors.values()]
         return sum([cython.cast(Outbox, one).closed_bytes for one in outboxes])
-
-    def forwards_to(self, home: int) -> Outbox:
-        return self.forwards[home]
 
     def count_time(self, timestamp: int) -> None:
         if timestamp != self._run_time:

@@ -57,9 +57,8 @@ class _Connection(conn.AIOKafkaConnection):
         try:
             response = await reply
         except TimeoutError:
-            self.close(
-                conn.CloseReason.CONNECTION_TIMEOUT
-            )  # or metadata would be asked of it again
+            # Or metadata would be asked of it again.
+            self.close(conn.CloseReason.CONNECTION_TIMEOUT)
             raise
         # Over a quota, Kafka replies at once, and then ignores the connection for this long.
         if seconds := getattr(response, "throttle_time_ms", 0) / 1000:

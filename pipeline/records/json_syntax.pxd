@@ -8,12 +8,12 @@ ctypedef Py_ssize_t Place
 cdef Text _ESCAPES, _ESCAPED
 
 cdef Place space_end(Text text, Place at, Place stop) noexcept
-cdef Place value_end(Text text, Place at, Place stop, int depth, Buffer scratch) except -2
+cdef Place value_end(Text text, Place at, Place stop, int depth) noexcept
 cdef Place integer_end(Text text, Place at, Place stop) noexcept
-cdef Place string_end(Text text, Place at, Place stop, Buffer out) except -2
+cdef Place string_end(Text text, Place at, Place stop, Buffer out) noexcept
 @cython.locals(code=int)
 cdef bint is_utf8(Text text, Place at, Place stop) noexcept
-cdef Place _members_end(Text text, Place at, Place stop, int depth, Buffer scratch) except -2
+cdef Place _members_end(Text text, Place at, Place stop, int depth) noexcept
 cdef Place _number_end(Text text, Place at, Place stop) noexcept
 cdef Place _digits_end(Text text, Place at, Place stop) noexcept
 cdef int _byte(Text text, Place at, Place stop) noexcept

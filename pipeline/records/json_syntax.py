@@ -23,14 +23,13 @@ def space_end(text: bytes, at: int, stop: int) -> int:
     return at
 
 
-def value_end(text: bytes, at: int, stop: int, depth: int, scratch: Buffer) -> int:
+def value_end(text: bytes, at: int, stop: int, depth: int) -> int:
     """Anything that nests `depth` deep at most."""
     byte = _byte(text, at, stop)
     if byte == ord('"'):
-        scratch.size = 0
-        return string_end(text, at, stop, scratch)
+        return string_end(text, at, stop, None)
     if byte in b"[{":
-        return _members_end(text, at, stop, depth - 1, scratch) if depth > 0 else -1
+        return _members_end(text, at, stop, depth - 1) if depth > 0 else -1
     size = match(text, at, stop, b"true") or match(text, at, stop, b"false")
     size = size or match(text, at, stop, b"null")
     return at + size if size else _number_end(text, at, stop)
@@ -45,14 +44,14 @@ def integer_end(text: bytes, at: int, stop: int) -> int:
     return -1 if text[start] == ord("0") and end - at > 1 else end
 
 
-def string_end(text: bytes, at: int, stop: int, out: Buffer) -> int:
-    """Its contents in UTF-8, which are never longer than their JSON, are added to `out`."""
+def string_end(text: bytes, at: int, stop: int, out: Buffer | None) -> int:
+    """Any `out` gets its contents in UTF-8, and must have room for as many bytes as its JSON."""
     if _byte(text, at, stop) != ord('"'):
         return -1
     at += 1
     while (end := literal_end(text, at, stop)) < stop:
-        place = out.reserve(end - at + 4)
-        out.size = place = put_text(out.data, place, text, at, end)
+        if out is not None:
+            out.size = put_text(out.data, out.size, text, at, end)
         if text[end] == ord('"'):
             return end + 1
         if text[end] == ord("\\"):
@@ -63,7 +62,8 @@ def string_end(text: bytes, at: int, stop: int, out: Buffer) -> int:
             at = end + _utf8_size(code)
         if code < 0:
             break
-        out.size = _put_utf8(out.data, place, code)
+        if out is not None:
+            out.size = _put_utf8(out.data, out.size, code)
     return -1
 
 
@@ -76,17 +76,16 @@ def is_utf8(text: bytes, at: int, stop: int) -> bool:
     return True
 
 
-def _members_end(text: bytes, at: int, stop: int, depth: int, scratch: Buffer) -> int:
+def _members_end(text: bytes, at: int, stop: int, depth: int) -> int:
     closer = text[at] + 2  # "]" or "}"
     if _byte(text, end := space_end(text, at + 1, stop), stop) == closer:
         return end + 1
     while True:
         if closer == ord("}"):
-            scratch.size = 0
-            at = string_end(text, space_end(text, at + 1, stop), stop, scratch)
+            at = string_end(text, space_end(text, at + 1, stop), stop, None)
             if at < 0 or _byte(text, at := space_end(text, at, stop), stop) != ord(":"):
                 return -1
-        at = value_end(text, space_end(text, at + 1, stop), stop, depth, scratch)
+        at = value_end(text, space_end(text, at + 1, stop), stop, depth)
         if at < 0:
             return -1
         if _byte(text, at := space_end(text, at, stop), stop) != ord(","):

@@ -80,7 +80,7 @@ class Picker:
             if slot and self._names[slot] is not None and self._is(start, ord("{")):
                 at = self._object_end(slot, start, depth - 1)
             elif (at := self._plain_string_end(start)) < 0:
-                at = value_end(self._text, start, self._stop, depth - 1, self._scratch)
+                at = value_end(self._text, start, self._stop, depth - 1)
             if at < 0:
                 break
             self._bounds.data[2 * slot], self._bounds.data[2 * slot + 1] = start, at
@@ -95,6 +95,7 @@ class Picker:
             name.text, name.start, name.stop, at = self._text, at + 1, end - 1, end
         else:
             self._scratch.size = 0
+            self._scratch.reserve(self._stop - at)
             if (at := string_end(self._text, at, self._stop, self._scratch)) < 0:
                 return -1
             name.text, name.start, name.stop = self._scratch.data, 0, self._scratch.size

@@ -23,7 +23,7 @@ cdef class Reader:
     cdef object _slow, _skipped
     cdef Text _text
     cdef Place _at, _stop, _size
-    cdef Buffer _leads, _scratch
+    cdef Buffer _leads
     cdef Operand _name
     cdef int _given, _max_depth
     cdef Py_ssize_t _max_bytes, _max_id_length, _max_updates
@@ -55,7 +55,7 @@ cdef class Reader:
     cdef inline bint _string(self, Operand token) except -1
     cdef bint _unusual_string(self, Operand token) except -1
     cdef bint _integer(self, Operand token) noexcept
-    cdef bint _value(self, Operand token) except -1
+    cdef bint _value(self, Operand token) noexcept
     cdef bint _null(self) noexcept
     cdef bint _pass(self, Operand token, Place end) noexcept
     cdef Place _pass_space(self) noexcept

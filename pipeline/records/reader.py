@@ -84,7 +84,7 @@ class Reader:
         self._slow, self._skipped = SlowReader(settings, self.rows), settings.skipped or None
         self._max_bytes, self._max_depth = settings.max_event_bytes, settings.max_depth
         self._max_id_length, self._max_updates = settings.max_id_length, settings.max_updates
-        self._leads, self._scratch, self._name = Buffer(), Buffer(), Operand()
+        self._leads, self._name = Buffer(), Operand()
         self._leads.reserve(LEADS * LEAD)
         for place in range(LEADS):
             self._leads.data[LEAD * place + SIZE] = SIZE + 1  # which nothing matches
@@ -284,7 +284,8 @@ class Reader:
             operand.kind = ABSENT
             return True
         is_null = operand.field == field and operand.kind == ABSENT
-        if (self._given >> field & 1 and not is_null) or (default := _DEFAULTS[field]) is None:
+        is_unfit = self._given >> field & 1 and not is_null
+        if is_unfit or (default := _DEFAULTS[field]) is None:
             return False
         operand.cover(default, 0, len(default))
         operand.kind = _KINDS.data[field]
@@ -340,7 +341,7 @@ class Reader:
 
     def _unusual_string(self, token: Operand) -> bool:
         self._at -= 1
-        out = self.rows.room(self._stop - self._at + 4)
+        out = self.rows.room(self._stop - self._at)
         start = out.size
         if (end := string_end(self._text, self._at, self._stop, out)) < 0:
             return False
@@ -352,8 +353,8 @@ class Reader:
         return self._pass(token, integer_end(self._text, self._pass_space(), self._stop))
 
     def _value(self, token: Operand) -> bool:
-        at, depth = self._pass_space(), self._max_depth - 1
-        return self._pass(token, value_end(self._text, at, self._stop, depth, self._scratch))
+        at = self._pass_space()
+        return self._pass(token, value_end(self._text, at, self._stop, self._max_depth - 1))
 
     def _null(self) -> bool:
         size = match(self._text, self._pass_space(), self._stop, b"null")
