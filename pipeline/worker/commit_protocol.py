@@ -37,7 +37,7 @@ _IDLE_SECONDS = 1  # between steps when there is nothing to do
 # The group's offsets only mirror those in the journal entry, for lag monitors and `Client.wait`.
 # They are two of a transaction's five requests, so a busy lane sends them only this often.
 _MIRROR_SECONDS = 0.1
-_FETCH_GAP_SECONDS = 0.01  # while work waits for a commit, lest each record cost a fetch
+_FETCH_GAP_SECONDS = 0.004  # while work waits for a commit, lest each record cost a fetch
 
 
 class Ownership:
