@@ -13,6 +13,8 @@ _COMMENT = re.compile(r"#(\s.*)?")
 
 
 def recognizes(text: Text) -> bool:
+    if "{" not in "".join(text.sample):
+        return False  # or each line of an edge list would be tried as a vertex and its degree
     for _, line in content(text.sample, "#"):
         if not _VERTEX.fullmatch(line):
             return bool(_NEIGHBOR.fullmatch(line)) and _follows_a_degree(text, line)
