@@ -21,15 +21,10 @@ if not cython.compiled:
     from coloring.structures.timeline import GROUPS
 
 _LISTED = cython.declare(cython.const[cython.longlong], 256)  # steps of work
-_NO_LIMITS = MAX_INT, 1 << 60, MAX_INT
 
 
 class ConstraintEditor(RemovalEditor):
     """As in `Editor`, each update tells whether it changed anything."""
-
-    def __init__(self, name: str, algorithm: Any) -> None:
-        RemovalEditor.__init__(self, name, algorithm)
-        self.limit_constraints(*_NO_LIMITS)
 
     def limit_constraints(self, group_size: int, memberships: int, list_length: int) -> None:
         self._max_group_size, self._max_memberships = group_size, memberships

@@ -29,13 +29,13 @@ from coloring.view import View
 if not cython.compiled:
     from coloring.changes import ChangeLog
     from coloring.constraint_editor import argument
-    from coloring.look_ahead import COLD_DISTANCE, Edge, look_ahead
+    from coloring.look_ahead import COLD_DISTANCE, Edge, fetch_journal, look_ahead
     from coloring.removal_editor import time_argument
     from coloring.storage.journal import LINK, PIN, SEE, UNPIN
 
 __all__ = ["BY_NAME", "CODES", "MAX_INT", "NAMES", "UNKNOWN", "UPDATES", "Operand", "split_entry"]
 __all__ += ["COLD_DISTANCE", "ChangeLog", "Edge", "Editor", "editor_of", "look_ahead"]
-__all__ += ["CLOCKS", "MAX_DEPTH", "MAX_SECONDS", "time_argument"]
+__all__ += ["CLOCKS", "MAX_DEPTH", "MAX_SECONDS", "fetch_journal", "time_argument"]
 
 INSERT, DELETE = CODES["insert"], CODES["delete"]
 
@@ -55,8 +55,8 @@ class Editor(ConstraintEditor):
         recorder = Recorder(options.get("emit_changes", True))
         ConstraintEditor.__init__(self, name, BY_NAME[name](recorder))
         self.set_options(options)
-        self._max_edges = 1 << 60
-        self._max_compact_budget = MAX_INT
+        self.set_limits(MAX_IDS, 1 << 60, MAX_INT, MAX_INT)
+        self.limit_constraints(MAX_INT, 1 << 60, MAX_INT)
 
     # How a worker sets a graph up.
 

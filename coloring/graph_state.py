@@ -10,7 +10,7 @@ from coloring.algorithms.base import NEEDS_GENERAL, Algorithm
 from coloring.algorithms.constrained import Constrained
 from coloring.algorithms.smallest_free import SmallestFree
 from coloring.errors import ColoringError, Refusal
-from coloring.native.id_index import MAX_IDS, IdIndex
+from coloring.native.id_index import IdIndex
 from coloring.native.ints import Ints
 from coloring.options import FORMAT_1_OPTIONS, microseconds
 from coloring.structures.group_ids import GroupIds
@@ -31,7 +31,7 @@ class GraphState:
         self.options: Any = None  # those that differ from the defaults, if any do
         self.adjacency = algorithm.adjacency
         self.recorder = algorithm.recorder
-        self.max_degree, self.max_vertices = 0, MAX_IDS
+        self.max_degree = self.max_vertices = 0
         self.timeline: Any = None  # if there is a `ttl`
         self.drops_isolated = False
         self.is_newer = False  # than format 1, by its algorithm or options
@@ -156,7 +156,7 @@ class GraphState:
             self.timeline.forget(u, v)
 
     def note_linked(self, u: int, v: int) -> None:
-        self.max_degree = max(self.max_degree, self.adjacency.higher_degree(u, v))
+        self.max_degree = max(self.max_degree, self.adjacency.degree(u), self.adjacency.degree(v))
         if self.timeline is not None:
             self.timeline.see(u, v)
 

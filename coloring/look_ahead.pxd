@@ -29,4 +29,5 @@ cdef class Edge:
 
 
 cdef Done look_ahead(list edges, Py_ssize_t turn, Py_ssize_t mask, bint is_cold) except -1
+cdef void fetch_journal(GraphState graph, int depth) noexcept
 cdef void _fetch_objects(GraphState graph, int depth) noexcept

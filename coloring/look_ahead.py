@@ -90,9 +90,9 @@ def look_ahead(edges: list[Any], turn: int, mask: int, is_cold: bool) -> None:
             _fetch_objects(cast(Edge, edges[later & mask]).graph, depth)
 
 
-def _fetch_objects(graph: GraphState, depth: int) -> None:
+def fetch_journal(graph: GraphState, depth: int) -> None:
     """The casts keep Cython from counting a reference, which would wait for the object."""
-    if graph is None or not cython.compiled:
+    if not cython.compiled:
         return
     if depth == 0:
         prefetch_bytes(cast(p_void, graph.vertices), sizeof(IdIndex))
@@ -100,14 +100,21 @@ def _fetch_objects(graph: GraphState, depth: int) -> None:
         prefetch_bytes(cast(p_void, graph.recorder), sizeof(Recorder))
         prefetch_bytes(cast(p_void, graph.algorithm), sizeof(General))
     elif depth == 1:
+        prefetch_bytes(cast(p_void, graph.recorder.journal), sizeof(Journal))
+    elif graph.recorder.journal is not None:
+        prefetch_bytes(graph.recorder.journal.data, 32)
+
+
+def _fetch_objects(graph: GraphState, depth: int) -> None:
+    if graph is None or not cython.compiled:
+        return
+    fetch_journal(graph, depth)
+    if depth == 1:
         prefetch_bytes(cast(p_void, graph.vertices.table), sizeof(Ints))
         prefetch_bytes(cast(p_void, graph.vertices.ids), 32)
         prefetch_bytes(cast(p_void, graph.adjacency.heads), sizeof(Ints))
         prefetch_bytes(cast(p_void, graph.adjacency.pool), sizeof(Ints))
-        prefetch_bytes(cast(p_void, graph.recorder.journal), sizeof(Journal))
         prefetch_bytes(cast(p_void, graph.recorder.class_sizes), sizeof(Ints))
         prefetch_bytes(cast(p_void, graph.algorithm.colors), sizeof(Ints))
-    else:
+    elif depth == 2:
         prefetch_bytes(graph.recorder.class_sizes.data, 1)
-        if graph.recorder.journal is not None:
-            prefetch_bytes(graph.recorder.journal.data, 32)

@@ -50,16 +50,12 @@ class Ints:
     def pop(self) -> int:
         """Remove and return the last item, which must exist."""
         value = self.data[self.size - 1]
-        self.size -= 1
-        if not cython.compiled:
-            self.data.pop()
+        self.set_size(self.size - 1)
         return value
 
     def clear(self) -> None:
         """Remove all items, and keep the memory for the next ones."""
-        self.size = 0
-        if not cython.compiled:
-            del self.data[:]
+        self.set_size(0)
 
     def release(self) -> None:
         """Remove all items, and give the memory back."""

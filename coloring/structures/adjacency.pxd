@@ -13,7 +13,6 @@ cdef class Adjacency:
 
     cpdef void add_vertex(self, int v)
     cpdef int degree(self, int v) noexcept
-    cdef int higher_degree(self, int u, int v) noexcept
     cpdef bint has_edge(self, int u, int v) noexcept
     cpdef Done link(self, int u, int v) except -1
     cpdef Done unlink(self, int u, int v) except -1

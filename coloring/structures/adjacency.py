@@ -49,9 +49,6 @@ class Adjacency:
     def degree(self, v: int) -> int:
         return self.heads.data[HEAD * v + DEGREE]
 
-    def higher_degree(self, u: int, v: int) -> int:
-        return max(self.degree(u), self.degree(v))
-
     def has_edge(self, u: int, v: int) -> bool:
         """Whether `v` is in the set of `u`."""
         return self._find(u, v) >= 0

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from coloring.editor cimport ChangeLog, Editor
+from coloring.editor cimport ChangeLog, Editor, fetch_journal
 from coloring.native.id_index cimport IdIndex, Span
 from coloring.native.machine cimport Done, prefetch_bytes, prefetch_item, prefetch_place
 from pipeline.engine.counters cimport Counters
@@ -14,11 +14,10 @@ cdef class StoredGraph:
     cdef readonly str id
     cdef readonly object graph
     cdef readonly Editor editor
-    cdef readonly long long seq, serial
     cdef Counters counters
     cdef object views
-    cdef long long weight, alarm
     cdef bint follows_wall, is_logged, is_touched, is_dropped
+    cdef readonly long long weight, seq, serial, alarm
 
 
 @cython.final
@@ -48,3 +47,6 @@ cdef class GraphStore:
     cdef StoredGraph _prepare(self, str graph_id, object graph)
     cdef void _add(self, StoredGraph stored)
     cdef Done _weigh(self, StoredGraph stored) except -1
+
+
+cdef Done _fetch_graph(list graphs, Py_ssize_t index, int depth) except -1

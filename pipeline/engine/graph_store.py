@@ -7,7 +7,7 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 import cython
-from cython import cast
+from cython import cast, p_void, sizeof
 
 from coloring import ColoringError, Graph
 from coloring.editor import Editor, editor_of
@@ -15,15 +15,19 @@ from coloring.native.id_index import IdIndex, Span
 from pipeline.engine.counters import Counters
 from pipeline.engine.output import Output
 from pipeline.settings import Settings
+from pipeline.state.format import Piece
 
 if not cython.compiled:
-    from coloring.editor import ChangeLog
+    from coloring.editor import ChangeLog, fetch_journal
     from coloring.native.machine import prefetch_bytes, prefetch_item, prefetch_place
 
 # An empty graph or a note takes about as much room in a snapshot as eight edges.
 _GRAPH_WEIGHT = cython.declare(cython.const[cython.int], 8)
 # With more graphs than this, the next one's objects are unlikely to be in the cache.
 _CROWD = cython.declare(cython.const[cython.int], 256)
+# The steps of `_fetch_graph`, and how many graphs are journaled between two of them.
+_DEPTHS = cython.declare(cython.const[cython.int], 5)
+_LAG = cython.declare(cython.const[cython.int], 4)
 
 
 class StoredGraph:
@@ -92,11 +96,8 @@ class GraphStore:
             pass
         elif depth == 1:
             prefetch_place(self._graphs, number)
-        elif depth == 2:
-            prefetch_item(self._graphs, number)
-        elif cython.compiled:
-            editor = cast(cython.p_void, cast(StoredGraph, self._graphs[number]).editor)
-            prefetch_bytes(editor, cython.sizeof(Editor))
+        else:
+            _fetch_graph(self._graphs, number, depth - 2)
 
     def is_crowded(self) -> bool:
         return self.index.count > _CROWD
@@ -145,16 +146,20 @@ class GraphStore:
     def journal(self, output: Output) -> list[StoredGraph]:
         """Add the effects and counts since the last call. Returns their graphs with a `ttl`."""
         timed = []
-        for stored in self._touched:
+        for index in range(len(self._touched)):
+            for depth in range(_DEPTHS if self.is_crowded() else 0):
+                if (later := index + (_DEPTHS - depth) * _LAG) < len(self._touched):
+                    _fetch_graph(self._touched, later, depth)
+            stored = self._touched[index]
             if stored.is_dropped:
                 continue
             output.format = max(output.format, stored.editor.format())
             effects = stored.editor.take_effects()
             if not stored.is_logged:
                 creation = stored.graph.algorithm, stored.graph.options
-                output.pieces.append((stored.id, stored.seq, *(effects or (b"", [])), *creation))
+                output.pieces.add(Piece(stored.id, stored.seq, *(effects or (b"", [])), *creation))
             elif effects is not None:
-                output.pieces.append((stored.id, stored.seq, effects[0], effects[1]))
+                output.pieces.add(Piece(stored.id, stored.seq, effects[0], effects[1]))
             stored.is_touched, stored.is_logged, stored.views = False, True, None
             self._weigh(stored)
             if stored.editor.timeline is not None:
@@ -193,3 +198,14 @@ class GraphStore:
         self.weight -= stored.weight
         stored.weight = _GRAPH_WEIGHT + stored.editor.size()
         self.weight += stored.weight
+
+
+def _fetch_graph(graphs: list[Any], index: int, depth: int) -> None:
+    """One step along the way from a `StoredGraph` to its editor, and on to its journal."""
+    if depth == 0:
+        prefetch_item(graphs, index)
+    elif depth > 1:
+        fetch_journal(cast(StoredGraph, graphs[index]).editor, depth - 2)
+    elif cython.compiled:
+        prefetch_bytes(cast(p_void, cast(StoredGraph, graphs[index]).editor), sizeof(Editor))
+        prefetch_bytes(cast(p_void, cast(StoredGraph, graphs[index]).id), 64)

@@ -11,8 +11,8 @@ from pipeline.records.rows cimport Event
 @cython.final
 cdef class Output:
     cdef readonly Outbox changes, rejects
-    cdef readonly list dropped, pieces
-    cdef readonly object forwards, colors
+    cdef readonly list dropped
+    cdef readonly object forwards, colors, pieces
     cdef readonly dict notes, reject_reasons, totals
     cdef readonly int format, color_partitions
     cdef readonly long long expired
@@ -23,6 +23,7 @@ cdef class Output:
     cdef ChangeWriter _writer
 
     cdef int64_t announce(self, Event event, str id, int64_t seq, list changes, bytes flag) except -1
+    @cython.locals(key=bytes)
     cdef void list_color(self, str graph_id, str vertex, object color)
     cdef void reject(self, Event event, str graph_id, list refused)
     cdef Py_ssize_t size(self) except -1

@@ -16,6 +16,7 @@ from pipeline.records.change_writer import ChangeWriter
 from pipeline.records.events import RejectRecord, Source
 from pipeline.records.rows import Event
 from pipeline.records.slow_reader import update_texts
+from pipeline.state.format import Pieces
 
 if not cython.compiled:
     from pipeline.kafka.partitioner import home_of_text
@@ -41,7 +42,7 @@ class Output:
         self.notes: dict[bytes, Any] = {}
         self.expired = 0  # edges and memberships
         self.dropped: list[str] = []
-        self.pieces: list[Any] = []  # each with the first fields of a `state.format.Piece`
+        self.pieces = Pieces()
         self.format = 1  # of the state, that the pieces need
         self.reject_reasons: dict[str, int] = {}
         self.totals: dict[str, Totals] = {}  # by algorithm
@@ -67,8 +68,8 @@ class Output:
 
     def list_color(self, graph_id: str, vertex: str, color: int | None) -> None:
         """On the colors topic, where Kafka's own partitioner would put it."""
-        key = self._writer.vertex_key(graph_id, vertex)
-        value = None if color is None else self._writer.vertex_value(key, color)
+        key = _encode({"graph": graph_id, "vertex": vertex})
+        value = None if color is None else b'%b,"color":%d}' % (key.removesuffix(b"}"), color)
         partition = home_of_text(key, 0, len(key), self.color_partitions)
         cython.cast(Outbox, self.colors[partition]).add(key, value)
 

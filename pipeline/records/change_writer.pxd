@@ -9,8 +9,6 @@ cdef class ChangeWriter(Buffer):
     cpdef bytes record(
         self, str graph_id, long long seq, int partition, long long offset, list changes, bytes flag
     )
-    cdef bytes vertex_key(self, str graph_id, str vertex)
-    cdef bytes vertex_value(self, bytes key, int color)
     cdef Py_ssize_t _change(self, Py_ssize_t at, tuple change) except -1
     cdef inline Py_ssize_t _color(self, Py_ssize_t at, object color) except -1
     @cython.locals(quoted=bytes, end=Py_ssize_t)

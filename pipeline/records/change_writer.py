@@ -38,20 +38,6 @@ class ChangeWriter(Buffer):
         self.size = put_word(self.data, at, b"}")
         return self.take_bytes(_KEPT_BYTES)
 
-    def vertex_key(self, graph_id: str, vertex: str) -> bytes:
-        """That of the colors topic."""
-        at = self.reserve(_ROOM)
-        at = self._string(put_word(self.data, at, b'{"graph":'), graph_id)
-        at = self._string(put_word(self.data, at, b',"vertex":'), vertex)
-        self.size = put_word(self.data, at, b"}")
-        return self.take_bytes(_KEPT_BYTES)
-
-    def vertex_value(self, key: bytes, color: int) -> bytes:
-        at = self.reserve(_ROOM + len(key))
-        at = put_word(self.data, put_text(self.data, at, key, 0, len(key) - 1), b',"color":')
-        self.size = put_word(self.data, put_digits(self.data, at, color), b"}")
-        return self.take_bytes(_KEPT_BYTES)
-
     def _change(self, at: int, change: Any) -> int:
         at = self._string(put_word(self.data, at, b'{"vertex":'), change[0])
         at = self._color(put_word(self.data, at, b',"color":'), change[1])

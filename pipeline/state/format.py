@@ -12,6 +12,7 @@ NEWEST = 2
 _PREAMBLE = struct.Struct(">BI")  # version, CRC-32 of all that follows
 _HEADER = struct.Struct(">IQB")  # homes, serial, flags
 _FIRST, _LAST = 1, 2
+_encode_into = msgspec.msgpack.Encoder().encode_into
 
 
 class Piece(msgspec.Struct, array_like=True, omit_defaults=True, gc=False):
@@ -26,6 +27,21 @@ class Piece(msgspec.Struct, array_like=True, omit_defaults=True, gc=False):
     options: dict[str, Any] | None = None
     chunk: bool = False  # part of a snapshot
     more: bool = False  # the snapshot has more chunks
+
+
+class Pieces:
+    """Encoded as they come: a long list of objects would have left the processor's cache."""
+
+    def __init__(self) -> None:
+        self.encoded, self._count = bytearray(), 0
+
+    def add(self, piece: Piece) -> None:
+        _encode_into(piece, self.encoded, -1)
+        self._count += 1
+
+    def as_array(self) -> Any:
+        nils = msgspec.msgpack.encode([None] * self._count)  # the array's header, and a byte each
+        return msgspec.Raw(nils[: len(nils) - self._count] + self.encoded)
 
 
 class Progress(msgspec.Struct, array_like=True):
@@ -67,10 +83,8 @@ def encode_entry(
     for start in range(0, len(encoded), record_bytes):
         end = start + record_bytes
         flags = _FIRST * (start == 0) | _LAST * (end >= len(encoded))
-        header, body = (
-            _HEADER.pack(homes, serial + start // record_bytes, flags),
-            encoded[start:end],
-        )
+        header = _HEADER.pack(homes, serial + start // record_bytes, flags)
+        body = encoded[start:end]
         yield _PREAMBLE.pack(version, zlib.crc32(body, zlib.crc32(header))) + header + body
 
 

@@ -7,12 +7,10 @@ round is committed, all records before it are redundant and can be deleted.
 from collections.abc import Iterator
 from typing import Any, Protocol
 
-import msgspec
-
 from coloring import Graph
 from coloring.editor import editor_of
 from pipeline.settings import Settings
-from pipeline.state.format import Entry, Piece, Progress, encode_entry
+from pipeline.state.format import Entry, Piece, Pieces, Progress, encode_entry
 from pipeline.state.restorer import Restorer
 
 _GROWTH = 3  # a round starts when the log is this many times a fresh snapshot
@@ -68,12 +66,12 @@ class StateLog:
         self,
         progress: Progress,
         dropped: list[str],
-        pieces: list[Any],
+        pieces: Pieces,
         version: int,
         notes: dict[bytes, Any] | None = None,
     ) -> list[bytes]:
         """`version` is the oldest format that holds the pieces, so older workers can read on."""
-        entry = Entry(progress, self._base, dropped, pieces, notes or {})
+        entry = Entry(progress, self._base, dropped, pieces.as_array(), notes or {})
         version, size = 2 if notes else version, self._settings.max_record_bytes
         values = list(encode_entry(entry, version, self._homes, self._serial, size))
         self._serial += len(values)
@@ -94,7 +92,7 @@ class StateLog:
         if self._unwritten:
             names, self._unwritten[-_CHUNK_NOTES:] = self._unwritten[-_CHUNK_NOTES:], []
             notes = {name: self._notes.get(name) for name in names}
-            values = self.journal(progress, [], [], 2, notes)
+            values = self.journal(progress, [], Pieces(), 2, notes)
         else:
             pieces, version = self._next_chunks(self._round)
             values = self.journal(progress, [], pieces, version)
@@ -104,15 +102,14 @@ class StateLog:
             self._measured = self._snapshot_bytes, weight
         return values
 
-    def _next_chunks(self, chunks: Iterator[tuple[Piece, int]]) -> tuple[list[Any], int]:
+    def _next_chunks(self, chunks: Iterator[tuple[Piece, int]]) -> tuple[Pieces, int]:
         """And their format. After the last of them, the round is over."""
-        pieces, size, version = [], 0, 1
+        pieces, version = Pieces(), 1
         for piece, needed in chunks:
             version = max(version, needed)
-            pieces.append(msgspec.Raw(msgspec.msgpack.encode(piece)))
-            size += len(pieces[-1])
+            pieces.add(piece)
             self.mid_graph = piece.more
-            if size >= self._settings.snapshot_min_bytes:
+            if len(pieces.encoded) >= self._settings.snapshot_min_bytes:
                 break
         else:
             self._round, self._base = None, self._round_base

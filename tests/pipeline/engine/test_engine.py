@@ -206,8 +206,8 @@ def test_records_in_pages_give_what_they_give_one_by_one(homes):
         single.process(key, value, 0, offset)
     ours, theirs = paged.take(), single.take()
     assert (list(ours.changes), list(ours.rejects)) == (list(theirs.changes), list(theirs.rejects))
-    assert (ours.pieces, ours.dropped, ours.totals) == (
-        theirs.pieces,
+    assert (ours.pieces.encoded, ours.dropped, ours.totals) == (
+        theirs.pieces.encoded,
         theirs.dropped,
         theirs.totals,
     )
