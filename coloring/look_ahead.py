@@ -19,7 +19,7 @@ if not cython.compiled:
     from coloring.native.machine import prefetch, prefetch_bytes, prefetch_item, prefetch_place
 
 # So many updates are performed while one fetch from memory is under way.
-LAG = cython.declare(cython.const[cython.Py_ssize_t], 4)
+LAG = cython.declare(cython.const[cython.Py_ssize_t], 2)
 DEPTHS = cython.declare(cython.const[cython.int], 3)  # of references, from a graph to its arrays
 DISTANCE = 3 * LAG
 COLD_DISTANCE = DISTANCE + DEPTHS * LAG

@@ -18,7 +18,7 @@ if not cython.compiled:
     from coloring.editor import COLD_DISTANCE, look_ahead
     from pipeline.records.ops import DELETE
 
-_MAX_RECORDS = cython.declare(cython.const[cython.Py_ssize_t], 96)
+_MAX_RECORDS = cython.declare(cython.const[cython.Py_ssize_t], 64)
 _ENOUGH_BYTES = cython.declare(cython.const[cython.Py_ssize_t], 2**14)
 
 

@@ -2,10 +2,12 @@ import random
 import struct
 import zlib
 
+import msgspec
 import pytest
 
 from coloring import ALGORITHMS
 from pipeline.state import log as state_log
+from pipeline.state.format import Piece, Pieces
 from tests.support.checked_graph import compiled_only
 from tests.support.driver import Driver, batch, create, drop, insert, restore
 
@@ -122,3 +124,11 @@ def test_a_snapshot_after_the_damage_brings_its_graph_back(log):
     restored = restore(driver.log | {1: b"damaged"})
     assert restored.losses
     assert (restored.graphs["g"][0].num_edges, restored.lost_graphs) == (4, [])
+
+
+@pytest.mark.parametrize("count", [0, 1, 15, 16, 65_535, 65_536])
+def test_pieces_encode_as_their_list_does(count):
+    listed, pieces = [Piece(f"g{seq}", seq, b"\x03", ["a"]) for seq in range(count)], Pieces()
+    for piece in listed:
+        pieces.add(piece)
+    assert msgspec.msgpack.encode(pieces.as_array()) == msgspec.msgpack.encode(listed)
