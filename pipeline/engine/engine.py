@@ -233,9 +233,8 @@ class Engine:
             message += ", or raise that topic's max.message.bytes"
             event.refusal = ColoringError("limit", message)
             return False
-        cast(Outbox, self._output.forwards[home]).forward(
-            event, graph.text, graph.start, graph.stop
-        )
+        outbox = cast(Outbox, self._output.forwards[home])
+        outbox.forward(event, graph.text, graph.start, graph.stop)
         return True
 
     def _update(self, page: Page, event: Event, stored: StoredGraph) -> int:
