@@ -13,12 +13,13 @@ from pathlib import Path
 from typing import IO, Any, Self
 
 from pipeline.broker import jars
-from pipeline.broker.ports import LOOPBACK, bind_error, free_port, is_listening
+from pipeline.broker.ports import LOOPBACK, bind_error, free_port
 from pipeline.broker.tether import TetheredProcess
 from pipeline.errors import BrokerError
 
 _START_SECONDS = 120
 _STOP_SECONDS = 20
+_STARTED = re.compile(r"Kafka ?Server.*started")
 
 _JVM_OPTIONS = (
     "-Xms128m",
@@ -29,6 +30,7 @@ _JVM_OPTIONS = (
     "--enable-native-access=ALL-UNNAMED",
     "--sun-misc-unsafe-memory-access=allow",
     "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
+    "-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaRaftServer=info",  # for `_STARTED`
     "-Dorg.slf4j.simpleLogger.showDateTime=true",
     "-Dorg.slf4j.simpleLogger.dateTimeFormat=yyyy-MM-dd HH:mm:ss.SSS",
 )
@@ -128,9 +130,9 @@ class LocalBroker:
         self._process = TetheredProcess(command, self.log_file, cwd=self.data_dir)
 
     def wait_until_ready(self) -> None:
-        # Kafka opens its client ports last, when the controller has let the broker in.
+        # An open port would not tell: another server may have taken it since `launch`.
         deadline = time.monotonic() + _START_SECONDS
-        while not all(is_listening(port) for _, port in self._listeners.values()):
+        while not _STARTED.search(self._log()):
             self.check_alive()
             if time.monotonic() > deadline:
                 raise BrokerError(f"Kafka did not start in {_START_SECONDS} s: {self._complaint()}")
@@ -215,8 +217,14 @@ class LocalBroker:
             topics / "meta.properties", {"version": 1, "node.id": self.node_id, **identity}
         )
 
+    def _log(self) -> str:
+        """Since the last launch."""
+        with self.log_file.open("rb") as log:
+            log.seek(self._log_start)
+            return log.read().decode(errors="replace")
+
     def _complaint(self) -> str:
-        log = self.log_file.read_bytes()[self._log_start :].decode(errors="replace")
+        log = self._log()
         causes = re.findall(r"^(?:Caused by: )?([\w.]+(?:Exception|Error)\b.*)", log, re.MULTILINE)
         cause = causes[-1] if causes else "it logged no cause"
         return cause if self._temporary else f"{cause} (see {self.log_file})"

@@ -8,7 +8,7 @@ LOOPBACK = "127.0.0.1"
 # Below the ports that kernels give to outgoing connections, one of which could otherwise take a
 # server's port before the server has started, or while it restarts.
 _SERVER_PORTS = range(15_000, 32_000)
-_handed_out: set[int] = set()
+_claims: list[socket.socket] = []
 
 
 def bind_error(port: int) -> OSError | None:
@@ -22,18 +22,23 @@ def bind_error(port: int) -> OSError | None:
     return None
 
 
-def is_listening(port: int) -> bool:
-    with socket.socket() as probe:
-        probe.settimeout(1)
-        return probe.connect_ex((LOOPBACK, port)) == 0
-
-
 def free_port(preferred: int | None = None) -> int:
-    """`preferred` if it is free, or else a free port that this process has not been given yet."""
+    """`preferred` if it is free, or else a free port that no live process has been given."""
     if preferred and not bind_error(preferred):
         return preferred
     for port in random.SystemRandom().sample(_SERVER_PORTS, 200):
-        if port not in _handed_out and not bind_error(port):
-            _handed_out.add(port)
+        if not bind_error(port) and _claim(port):
             return port
     raise OSError(f"found no free port on {LOOPBACK}")
+
+
+def _claim(port: int) -> bool:
+    """Hold the UDP port of that number as a lock, since a server takes seconds to open its own."""
+    lock = socket.socket(type=socket.SOCK_DGRAM)
+    try:
+        lock.bind((LOOPBACK, port))
+    except OSError:
+        lock.close()
+        return False
+    _claims.append(lock)
+    return True

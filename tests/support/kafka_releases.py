@@ -7,10 +7,9 @@ import subprocess
 import jgo
 
 from pipeline.broker import LocalBroker
-from pipeline.broker.ports import LOOPBACK, is_listening
+from pipeline.broker.ports import LOOPBACK
 from pipeline.broker.tether import TetheredProcess
 from tests.support.kafka_fixtures import QUICK_JVM
-from tests.support.workers import eventually
 
 
 def broker_of(version):
@@ -43,6 +42,7 @@ class ZooKeeperBroker(KRaftBroker):
     def __init__(self, version):
         super().__init__(version)
         self._zookeeper = None
+        self._jvm_options += ("-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaServer=info",)
 
     def close(self):
         if self._zookeeper:
@@ -57,6 +57,7 @@ class ZooKeeperBroker(KRaftBroker):
         } | {
             "listeners": f"PLAINTEXT://{self.address}",
             "zookeeper.connect": f"{LOOPBACK}:{self._controller_port}",
+            "zookeeper.connection.timeout.ms": 60_000,  # it starts at the same time
         }
 
     def _format_storage(self, jvm):
@@ -67,4 +68,3 @@ class ZooKeeperBroker(KRaftBroker):
         options = ["-Dzookeeper.jmx.log4j.disable=true"]
         command = [*jvm, *options, "org.apache.zookeeper.server.ZooKeeperServerMain", "./zoo.cfg"]
         self._zookeeper = TetheredProcess(command, self.log_file, cwd=self.data_dir)
-        eventually(lambda: is_listening(port), "ZooKeeper to start")

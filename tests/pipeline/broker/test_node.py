@@ -1,6 +1,7 @@
 import re
 import signal
 import socket
+from contextlib import closing
 
 import psutil
 import pytest
@@ -60,6 +61,14 @@ def test_a_taken_port_is_one_line():
             _, errors = command.communicate(timeout=60)
     assert command.returncode == 1
     assert re.fullmatch(rf"Error: cannot listen on port {port} .*--port\n", errors)
+
+
+def test_a_port_that_is_taken_during_the_start_is_not_mistaken_for_kafka():
+    with closing(LocalBroker(jvm_options=QUICK_JVM)) as kafka:
+        kafka.launch()
+        stranger = socket.create_server(("127.0.0.1", kafka.port))
+        with stranger, pytest.raises(BrokerError, match=r"Kafka stopped: .*already in use"):
+            kafka.wait_until_ready()
 
 
 def test_an_unusable_data_dir_is_named(broker):
