@@ -12,7 +12,7 @@ from aiokafka.cluster import ClusterMetadata
 from aiokafka.structs import BrokerMetadata
 
 from pipeline.errors import SettingsError
-from pipeline.kafka import metadata, responses
+from pipeline.kafka import metadata
 from pipeline.kafka.connection import aiokafka_options
 from pipeline.settings import Settings
 
@@ -24,7 +24,7 @@ _ERROR_CODES = range(256)
 
 def install(settings: Settings, on_throttle: Callable[[float], None]) -> None:
     """For all of aiokafka's clients in this process. `on_throttle` may come from any thread."""
-    responses.install()
+    conn.READER_LIMIT = 2**30  # or it waits for a turn of the event loop after each 128 KiB
     client.MetadataRequest = metadata.request
     _name_every_error()
     _return_to_bootstrap()

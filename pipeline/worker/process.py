@@ -50,6 +50,9 @@ def run_worker(settings: Settings) -> None:
     # Records make many objects and no cycles, so frequent collections would only cost time.
     gc.freeze()
     gc.set_threshold(500_000)
+    # Once glibc has freed a block this large, it keeps up to twice as much free memory for reuse.
+    # Otherwise it gives each fetch's pages back to the kernel, and faults them in again.
+    bytes(16 * 2**20)
     try:
         uvloop.new_event_loop().run_until_complete(_Process(settings, layout, server).run())
     except errors.InvalidSessionTimeoutError:

@@ -17,7 +17,7 @@ import pipeline
 
 # What we call, read, set or override, by its owner
 HOOKS = {
-    "aiokafka": """client.MetadataRequest conn.AIOKafkaConnection conn.AIOKafkaProtocol
+    "aiokafka": """client.MetadataRequest conn.AIOKafkaConnection conn.READER_LIMIT
         conn.CloseReason.CONNECTION_TIMEOUT errors.kafka_errors producer.sender.BACKOFF_OVERRIDE""",
     "connection": "connect send close _max_idle_ms _ssl_context _sasl_plain_password",
     "client": "_metadata_update hosts cluster._brokers",
