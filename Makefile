@@ -3,7 +3,7 @@ BIN := .venv/bin
 SOURCES := $(shell find coloring pipeline -name '*.py' -o -name '*.pxd')
 UNCOMPILED := tests/coloring tests/pipeline/state \
 	$(addprefix tests/pipeline/engine/test_,engine.py released_answers.py time.py mapped.py) \
-	$(addprefix tests/pipeline/records/test_,reader.py change_writer.py) \
+	$(addprefix tests/pipeline/records/test_,reader.py picker.py change_writer.py) \
 	$(addprefix tests/pipeline/kafka/test_,fetch.py outbox.py partitioner.py)
 export DYNCOLOR_REQUIRE_COMPILED := 1
 

@@ -4,7 +4,7 @@ from coloring.changes cimport ChangeLog
 from coloring.algorithms.fewest_clashes cimport FewestClashes
 from coloring.algorithms.smallest_free cimport SmallestFree
 from coloring.constraint_editor cimport ConstraintEditor, argument
-from coloring.look_ahead cimport COLD_DISTANCE, Edge, fetch_journal, look_ahead
+from coloring.look_ahead cimport COLD_DISTANCE, DEPTHS, Edge, fetch_objects, look_ahead
 from coloring.native.machine cimport Done
 from coloring.removal_editor cimport time_argument
 from coloring.storage.journal cimport LINK, PIN, SEE, UNPIN

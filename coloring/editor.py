@@ -18,7 +18,7 @@ from coloring.constraint_editor import ConstraintEditor
 from coloring.errors import ColoringError, Refusal, shorten
 from coloring.native.id_index import MAX_IDS, UNUSED, IdIndex
 from coloring.ops import CODES, NAMES, UNKNOWN, UPDATES, Operand, split_entry
-from coloring.options import CLIQUE_EFFORT, CLOCKS, MAX_DEPTH, MAX_INT, MAX_SECONDS
+from coloring.options import CLIQUE_EFFORT, CLOCKS, MAX_DEPTH, MAX_INT, MAX_SECONDS, NO_LIMIT
 from coloring.recorder import Recorder
 from coloring.results import Change
 from coloring.storage.journal import Effects, Journal
@@ -29,13 +29,13 @@ from coloring.view import View
 if not cython.compiled:
     from coloring.changes import ChangeLog
     from coloring.constraint_editor import argument
-    from coloring.look_ahead import COLD_DISTANCE, Edge, fetch_journal, look_ahead
+    from coloring.look_ahead import COLD_DISTANCE, DEPTHS, Edge, fetch_objects, look_ahead
     from coloring.removal_editor import time_argument
     from coloring.storage.journal import LINK, PIN, SEE, UNPIN
 
 __all__ = ["BY_NAME", "CODES", "MAX_INT", "NAMES", "UNKNOWN", "UPDATES", "Operand", "split_entry"]
-__all__ += ["COLD_DISTANCE", "ChangeLog", "Edge", "Editor", "editor_of", "look_ahead"]
-__all__ += ["CLOCKS", "MAX_DEPTH", "MAX_SECONDS", "fetch_journal", "time_argument"]
+__all__ += ["COLD_DISTANCE", "DEPTHS", "ChangeLog", "Edge", "Editor", "editor_of", "look_ahead"]
+__all__ += ["CLOCKS", "MAX_DEPTH", "MAX_SECONDS", "fetch_objects", "time_argument"]
 
 INSERT, DELETE = CODES["insert"], CODES["delete"]
 
@@ -55,8 +55,8 @@ class Editor(ConstraintEditor):
         recorder = Recorder(options.get("emit_changes", True))
         ConstraintEditor.__init__(self, name, BY_NAME[name](recorder))
         self.set_options(options)
-        self.set_limits(MAX_IDS, 1 << 60, MAX_INT, MAX_INT)
-        self.limit_constraints(MAX_INT, 1 << 60, MAX_INT)
+        self.set_limits(MAX_IDS, NO_LIMIT, MAX_INT, MAX_INT)
+        self.limit_constraints(MAX_INT, NO_LIMIT, MAX_INT)
 
     # How a worker sets a graph up.
 

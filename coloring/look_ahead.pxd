@@ -9,7 +9,7 @@ from coloring.recorder cimport Recorder
 from coloring.storage.journal cimport Journal
 from coloring.structures.adjacency cimport Adjacency
 
-cdef Py_ssize_t DISTANCE, COLD_DISTANCE
+cdef Py_ssize_t DEPTHS, DISTANCE, COLD_DISTANCE
 
 
 @cython.no_gc
@@ -29,5 +29,4 @@ cdef class Edge:
 
 
 cdef Done look_ahead(list edges, Py_ssize_t turn, Py_ssize_t mask, bint is_cold) except -1
-cdef void fetch_journal(GraphState graph, int depth) noexcept
-cdef void _fetch_objects(GraphState graph, int depth) noexcept
+cdef void fetch_objects(GraphState graph, int depth, bint to_update) noexcept

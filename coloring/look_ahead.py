@@ -20,7 +20,7 @@ if not cython.compiled:
 
 # So many updates are performed while one fetch from memory is under way.
 LAG = cython.declare(cython.const[cython.Py_ssize_t], 2)
-DEPTHS = cython.declare(cython.const[cython.int], 3)  # of references, from a graph to its arrays
+DEPTHS = 3  # of references, from a graph to its arrays
 DISTANCE = 3 * LAG
 COLD_DISTANCE = DISTANCE + DEPTHS * LAG
 
@@ -87,12 +87,15 @@ def look_ahead(edges: list[Any], turn: int, mask: int, is_cold: bool) -> None:
         cast(Edge, edges[turn + 3 * LAG & mask])._fetch_slots()
     for depth in range(DEPTHS if is_cold else 0):
         if (later := turn + (3 + DEPTHS - depth) * LAG) >= 0:
-            _fetch_objects(cast(Edge, edges[later & mask]).graph, depth)
+            fetch_objects(cast(Edge, edges[later & mask]).graph, depth, True)
 
 
-def fetch_journal(graph: GraphState, depth: int) -> None:
-    """The casts keep Cython from counting a reference, which would wait for the object."""
-    if not cython.compiled:
+def fetch_objects(graph: GraphState, depth: int, to_update: bool) -> None:
+    """Those that lead to its journal, and if it is `to_update` those that lead to its arrays.
+
+    The casts keep Cython from counting a reference, which would wait for the object.
+    """
+    if graph is None or not cython.compiled:
         return
     if depth == 0:
         prefetch_bytes(cast(p_void, graph.vertices), sizeof(IdIndex))
@@ -103,18 +106,12 @@ def fetch_journal(graph: GraphState, depth: int) -> None:
         prefetch_bytes(cast(p_void, graph.recorder.journal), sizeof(Journal))
     elif graph.recorder.journal is not None:
         prefetch_bytes(graph.recorder.journal.data, 32)
-
-
-def _fetch_objects(graph: GraphState, depth: int) -> None:
-    if graph is None or not cython.compiled:
-        return
-    fetch_journal(graph, depth)
-    if depth == 1:
+    if to_update and depth == 1:
         prefetch_bytes(cast(p_void, graph.vertices.table), sizeof(Ints))
         prefetch_bytes(cast(p_void, graph.vertices.ids), 32)
         prefetch_bytes(cast(p_void, graph.adjacency.heads), sizeof(Ints))
         prefetch_bytes(cast(p_void, graph.adjacency.pool), sizeof(Ints))
         prefetch_bytes(cast(p_void, graph.recorder.class_sizes), sizeof(Ints))
         prefetch_bytes(cast(p_void, graph.algorithm.colors), sizeof(Ints))
-    elif depth == 2:
+    elif to_update and depth == 2:
         prefetch_bytes(graph.recorder.class_sizes.data, 1)

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 MAX_INT = 2**31 - 2  # colors and budgets are 32-bit integers, with room for one more
+NO_LIMIT = 2**60  # for what is counted in 64 bits
 MAX_SECONDS = 4 * 10**12  # so that a time in microseconds has 62 bits
 DEFAULT_COMPACT_BUDGET = 100_000
 CLIQUE_EFFORT = 20_000_000  # steps that `lower_bound` takes, about

@@ -8,7 +8,7 @@ from coloring.errors import ColoringError
 from coloring.graph_state import GraphState
 from coloring.native.ints import Ints
 from coloring.native.machine import breathe
-from coloring.options import microseconds
+from coloring.options import NO_LIMIT, microseconds
 
 if not cython.compiled:
     from coloring.native.ints import ints_of
@@ -24,7 +24,7 @@ class RemovalEditor(GraphState):
     """All but `advance` take numbers."""
 
     def advance(self, time: object) -> bool:
-        return self.expire(time_argument(time), 1 << 60)
+        return self.expire(time_argument(time), NO_LIMIT)
 
     def expire(self, time: int, max_work: int) -> bool:
         """Move the time, in microseconds, and tell whether anything changed.

@@ -9,7 +9,6 @@ from pipeline.engine.output cimport Output
 from pipeline.engine.page cimport Page, QueuedEvent
 from pipeline.engine.table cimport Table
 from pipeline.kafka.fetch cimport Fetch
-from pipeline.kafka.outbox cimport Outbox
 from pipeline.records.ops cimport ADVANCE, CREATE, DELETE, DROP, TRUNCATE
 from pipeline.records.rows cimport Event, Row
 

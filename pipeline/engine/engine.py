@@ -22,7 +22,6 @@ from pipeline.engine.table import Table
 from pipeline.errors import SettingsError
 from pipeline.kafka.fetch import Fetch
 from pipeline.kafka.layout import Layout
-from pipeline.kafka.outbox import Outbox
 from pipeline.records.ops import GROWTH
 from pipeline.records.rows import Event, Row
 from pipeline.records.schemas import Schemas
@@ -233,7 +232,7 @@ class Engine:
             message += ", or raise that topic's max.message.bytes"
             event.refusal = ColoringError("limit", message)
             return False
-        outbox = cast(Outbox, self._output.forwards[home])
+        outbox = self._output.outbox(self._output.forwards, home)
         outbox.forward(event, graph.text, graph.start, graph.stop)
         return True
 

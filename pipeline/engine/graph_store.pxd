@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from coloring.editor cimport ChangeLog, Editor, fetch_journal
+from coloring.editor cimport DEPTHS, ChangeLog, Editor, fetch_objects
 from coloring.native.id_index cimport IdIndex, Span
 from coloring.native.machine cimport Done, prefetch_bytes, prefetch_item, prefetch_place
 from pipeline.engine.counters cimport Counters
@@ -11,6 +11,7 @@ from pipeline.engine.output cimport Output
 @cython.final
 @cython.no_gc
 cdef class StoredGraph:
+    # `_fetch_graph` reads `id` and `editor`, so they share the first cache line.
     cdef readonly str id
     cdef readonly object graph
     cdef readonly Editor editor

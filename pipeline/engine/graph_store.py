@@ -18,15 +18,14 @@ from pipeline.settings import Settings
 from pipeline.state.format import Piece
 
 if not cython.compiled:
-    from coloring.editor import ChangeLog, fetch_journal
+    from coloring.editor import DEPTHS, ChangeLog, fetch_objects
     from coloring.native.machine import prefetch_bytes, prefetch_item, prefetch_place
 
 # An empty graph or a note takes about as much room in a snapshot as eight edges.
 _GRAPH_WEIGHT = cython.declare(cython.const[cython.int], 8)
 # With more graphs than this, the next one's objects are unlikely to be in the cache.
 _CROWD = cython.declare(cython.const[cython.int], 256)
-# The steps of `_fetch_graph`, and how many graphs are journaled between two of them.
-_DEPTHS = cython.declare(cython.const[cython.int], 5)
+# So many graphs are journaled between two steps of `_fetch_graph`.
 _LAG = cython.declare(cython.const[cython.int], 4)
 
 
@@ -147,8 +146,8 @@ class GraphStore:
         """Add the effects and counts since the last call. Returns their graphs with a `ttl`."""
         timed = []
         for index in range(len(self._touched)):
-            for depth in range(_DEPTHS if self.is_crowded() else 0):
-                if (later := index + (_DEPTHS - depth) * _LAG) < len(self._touched):
+            for depth in range(2 + DEPTHS if self.is_crowded() else 0):
+                if (later := index + (2 + DEPTHS - depth) * _LAG) < len(self._touched):
                     _fetch_graph(self._touched, later, depth)
             stored = self._touched[index]
             if stored.is_dropped:
@@ -201,11 +200,11 @@ class GraphStore:
 
 
 def _fetch_graph(graphs: list[Any], index: int, depth: int) -> None:
-    """One step along the way from a `StoredGraph` to its editor, and on to its journal."""
+    """One of two steps from a `StoredGraph` to its editor, or of `DEPTHS` more from there."""
     if depth == 0:
         prefetch_item(graphs, index)
     elif depth > 1:
-        fetch_journal(cast(StoredGraph, graphs[index]).editor, depth - 2)
+        fetch_objects(cast(StoredGraph, graphs[index]).editor, depth - 2, False)
     elif cython.compiled:
         prefetch_bytes(cast(p_void, cast(StoredGraph, graphs[index]).editor), sizeof(Editor))
         prefetch_bytes(cast(p_void, cast(StoredGraph, graphs[index]).id), 64)

@@ -12,8 +12,8 @@ from pipeline.records.rows cimport Event
 cdef class Output:
     cdef readonly Outbox changes, rejects
     cdef readonly list dropped
-    cdef readonly object forwards, colors, pieces
-    cdef readonly dict notes, reject_reasons, totals
+    cdef readonly object pieces
+    cdef readonly dict forwards, colors, notes, reject_reasons, totals
     cdef readonly int format, color_partitions
     cdef readonly long long expired
     cdef dict _timestamps
@@ -22,10 +22,12 @@ cdef class Output:
     cdef bytes _blank_key
     cdef ChangeWriter _writer
 
-    cdef int64_t announce(self, Event event, str id, int64_t seq, list changes, bytes flag) except -1
+    cdef int64_t announce(self, Event event, str graph, int64_t seq, list changes, bytes flag) except -1
     @cython.locals(key=bytes)
     cdef void list_color(self, str graph_id, str vertex, object color)
     cdef void reject(self, Event event, str graph_id, list refused)
+    @cython.locals(outboxes=dict, outbox=Outbox)
     cdef Py_ssize_t size(self) except -1
+    cdef Outbox outbox(self, dict outboxes, int partition)
     cdef Done count_time(self, int64_t timestamp) except -1
     cdef void _end_run(self)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from functools import partial
 from typing import Any
 
 import cython
@@ -34,10 +32,9 @@ class Output:
     def __init__(
         self, max_record_bytes: int, blank_key: bytes | None, color_partitions: int
     ) -> None:
-        new_outbox = partial(Outbox, max_record_bytes)
-        self.changes, self.rejects = new_outbox(), new_outbox()
-        self.forwards: dict[int, Outbox] = defaultdict(new_outbox)  # by home
-        self.colors: dict[int, Outbox] = defaultdict(new_outbox)  # by partition
+        self.changes, self.rejects = Outbox(max_record_bytes), Outbox(max_record_bytes)
+        self.forwards: dict[int, Outbox] = {}  # by home
+        self.colors: dict[int, Outbox] = {}  # by partition
         self.color_partitions = color_partitions  # 0 if there is no such topic
         self.notes: dict[bytes, Any] = {}
         self.expired = 0  # edges and memberships
@@ -52,26 +49,26 @@ class Output:
         self._blank_key = blank_key  # of a reject that names no graph
         self._writer = ChangeWriter()
 
-    def announce(self, event: Event, id: str, seq: int, changes: list[Any], flag: bytes) -> int:
-        """One record of graph `id` after `seq`, or halves until each fits. Returns the last seq."""
+    def announce(self, event: Event, graph: str, seq: int, changes: list[Any], flag: bytes) -> int:
+        """One record after `seq`, or halves until each fits. Returns the last seq."""
         if len(changes) * _LEAST_CHANGE_BYTES <= self._max_bytes:
-            value = self._writer.record(id, seq + 1, event.partition, event.offset, changes, flag)
+            value = self._writer.record(graph, seq + 1, event, changes, flag)
             if len(value) <= self._max_bytes or len(changes) <= 1:
-                self.changes.add(id.encode(), value, event)
+                self.changes.add(graph.encode(), value, event)
                 for index in range(len(changes) if self.color_partitions else 0):
-                    self.list_color(id, changes[index][0], changes[index][1])
+                    self.list_color(graph, changes[index][0], changes[index][1])
                 return seq + 1
         breathe()
         half = len(changes) // 2
-        seq = self.announce(event, id, seq, changes[:half], b"more")
-        return self.announce(event, id, seq, changes[half:], flag)
+        seq = self.announce(event, graph, seq, changes[:half], b"more")
+        return self.announce(event, graph, seq, changes[half:], flag)
 
     def list_color(self, graph_id: str, vertex: str, color: int | None) -> None:
         """On the colors topic, where Kafka's own partitioner would put it."""
         key = _encode({"graph": graph_id, "vertex": vertex})
         value = None if color is None else b'%b,"color":%d}' % (key.removesuffix(b"}"), color)
         partition = home_of_text(key, 0, len(key), self.color_partitions)
-        cython.cast(Outbox, self.colors[partition]).add(key, value)
+        self.outbox(self.colors, partition).add(key, value)
 
     def reject(self, event: Event, graph_id: str | None, refused: list[tuple[Any, Any]]) -> None:
         """`refused` has each error after its index in `updates`, or after None for the record."""
@@ -91,8 +88,16 @@ class Output:
 
     def size(self) -> int:
         """The bytes of its full batches."""
-        outboxes = [self.changes, self.rejects, *self.forwards.values(), *self.colors.values()]
-        return sum([cython.cast(Outbox, one).closed_bytes for one in outboxes])
+        size = self.changes.closed_bytes + self.rejects.closed_bytes
+        for outboxes in (self.forwards, self.colors):
+            for outbox in outboxes.values():
+                size += outbox.closed_bytes
+        return size
+
+    def outbox(self, outboxes: dict[int, Outbox], partition: int) -> Outbox:
+        if (outbox := outboxes.get(partition)) is None:
+            outbox = outboxes[partition] = Outbox(self._max_bytes)
+        return outbox
 
     def count_time(self, timestamp: int) -> None:
         if timestamp != self._run_time:

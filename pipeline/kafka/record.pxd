@@ -23,7 +23,7 @@ cdef class Record:
     @cython.final
     cdef inline Py_ssize_t _pass_field(self) except? -1
     @cython.final
-    @cython.locals(zigzag=cython.ulonglong, byte=cython.ulonglong, half=cython.longlong)
+    @cython.locals(zigzag=cython.ulonglong, byte=cython.ulonglong, shift=int)
     cdef inline int64_t _varint(self) except? -1
 
 

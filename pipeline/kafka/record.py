@@ -102,16 +102,15 @@ class Record:
         return self._at - max(length, -1)
 
     def _varint(self) -> int:
-        zigzag = shift = 0
-        at = self._at
-        while at < self._stop:
-            byte = self._text[at]
-            at += 1
+        zigzag = 0
+        for shift in range(0, 64, 7):
+            if self._at >= self._stop:
+                break
+            byte = self._text[self._at]
+            self._at += 1
             zigzag |= (byte & 0x7F) << shift
             if byte < 0x80:
-                self._at, half = at, zigzag >> 1
-                return ~half if zigzag & 1 else half
-            shift += 7
+                return zigzag >> 1 ^ -(zigzag & 1)
         raise IndexError("a number runs past the end of its batch")
 
 

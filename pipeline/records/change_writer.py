@@ -8,6 +8,7 @@ import cython
 import msgspec
 
 from coloring.native.buffer import Buffer
+from pipeline.kafka.record import Record
 
 if not cython.compiled:
     from coloring.native.text import put_digits, put_text, put_word
@@ -17,15 +18,14 @@ _KEPT_BYTES = cython.declare(cython.Py_ssize_t, 2**16)
 
 
 class ChangeWriter(Buffer):
-    def record(
-        self, graph_id: str, seq: int, partition: int, offset: int, changes: list[Any], flag: bytes
-    ) -> bytes:
+    def record(self, graph: str, seq: int, cause: Record, changes: list[Any], flag: bytes) -> bytes:
         """`flag` is the name of the one field that is true, or empty."""
         at = self.reserve(_ROOM)
-        at = self._string(put_word(self.data, at, b'{"graph":'), graph_id)
+        at = self._string(put_word(self.data, at, b'{"graph":'), graph)
         at = put_digits(self.data, put_word(self.data, at, b',"seq":'), seq)
-        at = put_digits(self.data, put_word(self.data, at, b',"source":{"partition":'), partition)
-        at = put_digits(self.data, put_word(self.data, at, b',"offset":'), offset)
+        at = put_word(self.data, at, b',"source":{"partition":')
+        at = put_digits(self.data, at, cause.partition)
+        at = put_digits(self.data, put_word(self.data, at, b',"offset":'), cause.offset)
         at = put_word(self.data, at, b'},"changes":[')
         for index in range(len(changes)):
             if index:

@@ -2,6 +2,7 @@ import msgspec
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from pipeline.kafka.record import Record
 from pipeline.records.change_writer import ChangeWriter
 from pipeline.records.events import ChangeRecord, ColorChange, Source
 
@@ -23,6 +24,8 @@ longs = st.integers(-(2**63), 2**63 - 1)
 def test_it_writes_what_msgspec_would(graph_id, seq, partition, offset, changes, flag):
     listed, flags = [ColorChange(*change) for change in changes], {flag: True} if flag else {}
     record = ChangeRecord(graph_id, seq, Source(partition, offset), listed, **flags)
-    fields = graph_id, seq, partition, offset, changes, flag.encode()
+    cause = Record()
+    cause.fill(None, None, partition, offset)
+    fields = graph_id, seq, cause, changes, flag.encode()
     writer = ChangeWriter()
     assert writer.record(*fields) == writer.record(*fields) == msgspec.json.encode(record)
