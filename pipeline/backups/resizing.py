@@ -69,7 +69,7 @@ async def resize(old: Deployment, homes: int) -> Resize:
         for log in parents:
             old.check_not_resized(log.index.homes)
             log.check_whole(_ADVICE)
-        starts = [await _split(old, new, transaction, logs, home) for home in range(old.homes)]
+        starts = [await _split(old, new, transaction, log) for log in parents]
         await transaction.commit({})
     # This only shortens recoveries, and the lanes trim their logs in time anyway.
     with suppress(errors.KafkaError, TimeoutError):
@@ -105,21 +105,18 @@ async def _add_partitions(old: Deployment, homes: int) -> None:
 
 
 async def _split(
-    old: Deployment,
-    new: Deployment,
-    transaction: StateTransaction,
-    logs: dict[int, HomeLog],
-    parent: int,
+    old: Deployment, new: Deployment, transaction: StateTransaction, log: HomeLog
 ) -> int:
     """Hand all that a home has to its children. Returns the offset where its log begins anew."""
-    log, children = logs[parent], range(parent, new.homes, old.homes)
+    parent = log.state.id.partition
+    children = range(parent, new.homes, old.homes)
     index, progress = log.index, log.index.progress
     routed_ends = {child: (await new.partition("routed", child).bounds())[1] for child in children}
     await _move_forwarded(new, transaction, parent, progress.routed, routed_ends[parent])
     for child in children:
         edges = {number: at for number, at in progress.edges.items() if number % new.homes == child}
-        logs[child].index.progress = Progress(edges, routed_ends[child], progress.watermark)
-        logs[child].index.changes_partitions = index.changes_partitions
+        inherited = Progress(edges, routed_ends[child], progress.watermark)
+        transaction.set_progress(child, inherited, index.changes_partitions)
 
     start = transaction.begin_log_anew(parent)
     for graph_id in index.graphs:

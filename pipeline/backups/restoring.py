@@ -1,5 +1,6 @@
 """Puts a backup's graphs into a deployment, all in one transaction."""
 
+import copy
 from typing import NamedTuple
 
 import msgspec
@@ -20,6 +21,7 @@ from pipeline.errors import PipelineError, SettingsError
 from pipeline.kafka.layout import Layout
 from pipeline.kafka.topics import check_partitions
 from pipeline.kafka.wire.partitioner import partition_of
+from pipeline.state.format import Progress
 from pipeline.state.metadata import OF_TABLES, TRANSIENT, UNANNOUNCED, unannounced_graphs
 from pipeline.worker import known_topics
 from pipeline.worker.homes import count_changes_partitions
@@ -116,8 +118,9 @@ class _Restoration:
                     raise PipelineError("the workers took input meanwhile: stop them first")
                 self._fills = False  # so the backup's graphs are added to those of that input
             self._check_no_conflict()
-            for home in logs:
-                await self._set_progress(home)
+            for home, log in logs.items():
+                used = self._changes_partitions if self._fills else log.index.changes_partitions
+                transaction.set_progress(home, await self._progress_afterwards(home), used)
                 await transaction.set_metadata(home, known_topics.KEY, self._topics_metadata(home))
             await self._write_graphs(transaction)
             for graph_id in unannounced:
@@ -180,18 +183,20 @@ class _Restoration:
             return self._graph_ids
         return self._answers.disagreeing() | unannounced_graphs(self._replay.metadata)
 
-    async def _set_progress(self, home: int) -> None:
+    async def _progress_afterwards(self, home: int) -> Progress:
+        """Where the home's lane goes on reading once the restore is committed."""
         target, log = self._target, self._logs[home]
-        progress, inputs = log.index.progress, target.partitions("edges")[home :: target.homes]
+        progress = copy.deepcopy(log.index.progress)
+        inputs = target.partitions("edges")[home :: target.homes]
         if self._fills:  # whatever is left in the routed topic has been replayed, or will be
             _, progress.routed = await target.partition("routed", home).bounds()
-            log.index.changes_partitions = self._changes_partitions
         if self._resumes:
             numbers = [one.id.partition for one in inputs]
             progress.edges = {number: self._replay.offsets[number] for number in numbers}
             progress.watermark = self._backup.summary.watermark
         elif log.is_empty:
             await choose_start(target.settings, inputs, progress)
+        return progress
 
     def _topics_metadata(self, home: int) -> object:
         """The home's known topics, without the outputs that its lane must bring into agreement."""

@@ -56,12 +56,13 @@ async def save(source: Deployment, path: Path, wanted: frozenset[str]) -> Saved:
                 source.show(f"{file.size / 1e6:,.0f} MB written")
 
         homes = range(source.homes)
-        changes_ends = [await source.changes_end(home) for home in homes]
+        changes = source.partitions("changes")[: source.homes]
+        changes_ends = [(await partition.bounds())[1] for partition in changes]
         logs = [HomeLog(source.partition("state", home), copy) for home in homes]
         for home, log in enumerate(logs):
             await log.catch_up()
             # A state topic that was created anew must not replace the backup that could mend it.
-            if log.is_empty and changes_ends[home]:
+            if log.is_empty and changes_ends[home % len(changes)]:
                 await source.check_never_used(home, _ADVICE)
         forwarded = await _cut(source, logs)
         await source.cluster.refresh()

@@ -12,8 +12,10 @@ The transaction's marker in the routed topic makes even an idle lane try a commi
 """
 
 import asyncio
+from collections import defaultdict
 from collections.abc import AsyncIterator, Iterable, Mapping
 from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 from aiokafka import TopicPartition, errors
@@ -23,8 +25,9 @@ from pipeline.backups.home_log import HomeLog
 from pipeline.errors import BrokerError
 from pipeline.kafka.transactions import Transactions
 from pipeline.kafka.wire.outbox import Outbox
-from pipeline.state.format import Delta, EncodedDeltas
+from pipeline.state.format import Delta, EncodedDeltas, Progress
 from pipeline.state.log import StateLog
+from pipeline.state.log_index import LogIndex
 
 _TRANSACTION_SECONDS = 600
 _ABORT_SECONDS = 10
@@ -33,63 +36,85 @@ _ENTRY_BYTES = 2**19  # of deltas
 _ENTRY_ITEMS = 10_000  # dropped graphs and metadata keys
 
 
+@dataclass
+class _Draft:
+    """What the next entry of one home's log will hold."""
+
+    dropped: list[str] = field(default_factory=list)
+    deltas: EncodedDeltas = field(default_factory=EncodedDeltas)
+    metadata: dict[bytes, Any] = field(default_factory=dict)
+
+    @property
+    def is_full(self) -> bool:
+        items = len(self.dropped) + len(self.metadata)
+        return items >= _ENTRY_ITEMS or len(self.deltas.encoded) >= _ENTRY_BYTES
+
+
 class StateTransaction:
     """Collects what is to be added to the homes' logs, and sends it in entries of a fair size."""
 
-    def __init__(
-        self, target: Deployment, logs: dict[int, HomeLog], producer: Transactions
-    ) -> None:
-        self._settings, self._logs, self._producer = target.settings, logs, producer
-        self.written: dict[TopicPartition, range] = {}  # each partition's last write
-        self._homes, self._writers = target.homes, dict[int, StateLog]()
-        self._dropped: dict[int, list[str]] = {home: [] for home in logs}
-        self._deltas = {home: EncodedDeltas() for home in logs}
-        self._metadata: dict[int, dict[bytes, Any]] = {home: {} for home in logs}
+    def __init__(self, target: Deployment, producer: Transactions) -> None:
+        self._target, self._producer = target, producer
+        self._written: dict[TopicPartition, range] = {}  # each partition's last write
+        self._writers: dict[int, StateLog] = {}
+        self._progress: dict[int, Progress] = {}
+        self._drafts: defaultdict[int, _Draft] = defaultdict(_Draft)
+
+    async def begin_writing(self, home: int, index: LogIndex) -> range:
+        """Write an empty entry after the log that `index` has read, and return its offsets."""
+        self._writers[home] = StateLog(self._target.settings, self._target.homes, index)
+        self._progress[home] = index.progress
+        await self.send([home])
+        return self._written[self._state(home)]
+
+    def set_progress(self, home: int, progress: Progress, changes_partitions: int) -> None:
+        """Say where the home's lane goes on reading, and how many changes partitions are in use."""
+        self._progress[home] = progress
+        self._writers[home].changes_partitions = changes_partitions
 
     async def drop(self, home: int, graph_id: str) -> None:
         """Call this before any `add` for the same home."""
-        self._dropped[home].append(graph_id)
+        self._drafts[home].dropped.append(graph_id)
         await self._send_if_full(home)
 
     async def add(self, home: int, delta: Delta) -> None:
-        self._deltas[home].add(delta)
+        self._drafts[home].deltas.add(delta)
         await self._send_if_full(home)
 
     async def set_metadata(self, home: int, name: bytes, value: object) -> None:
-        self._metadata[home][name] = value
+        self._drafts[home].metadata[name] = value
         await self._send_if_full(home)
 
     def begin_log_anew(self, home: int) -> int:
         """What is added from now on is all of the home. Returns the offset where that begins."""
         self._writers[home].begin_anew()
-        return self.written[self._logs[home].state.id].stop
+        return self._written[self._state(home)].stop
 
     async def send(self, homes: Iterable[int]) -> None:
-        """An entry for each home, with the `progress` that its log's index has now."""
-        await self.write(dict(map(self._entry, homes)))
+        """Write an entry for each of these homes, with what has been collected for it."""
+        await self.write({self._state(home): self._take_entry(home) for home in homes})
 
     async def write(self, records: Mapping[TopicPartition, Outbox]) -> None:
-        self.written |= await self._producer.write(records)
+        self._written |= await self._producer.write(records)
 
     async def commit(self, records: Mapping[TopicPartition, Outbox]) -> None:
-        await self.send(self._logs)
+        await self.send(self._writers)
         await self._producer.commit(records, {})
 
     async def _send_if_full(self, home: int) -> None:
-        items = len(self._dropped[home]) + len(self._metadata[home])
-        if items >= _ENTRY_ITEMS or len(self._deltas[home].encoded) >= _ENTRY_BYTES:
+        if self._drafts[home].is_full:
             await self.send([home])
 
-    def _entry(self, home: int) -> tuple[TopicPartition, Outbox]:
-        log, outbox = self._logs[home], Outbox(self._settings.max_record_bytes)
-        contents = self._dropped[home], self._deltas[home], self._metadata[home]
-        self._dropped[home], self._deltas[home], self._metadata[home] = [], EncodedDeltas(), {}
-        if home not in self._writers:  # by its first entry, the log has been read to its end
-            self._writers[home] = StateLog(self._settings, self._homes, log.index)
-        self._writers[home].changes_partitions = log.index.changes_partitions
-        for value in self._writers[home].journal(log.index.progress, *contents):
+    def _take_entry(self, home: int) -> Outbox:
+        draft = self._drafts.pop(home, _Draft())
+        contents = self._progress[home], draft.dropped, draft.deltas, draft.metadata
+        outbox = Outbox(self._target.settings.max_record_bytes)
+        for value in self._writers[home].journal(*contents):
             outbox.add(None, value)
-        return log.state.id, outbox
+        return outbox
+
+    def _state(self, home: int) -> TopicPartition:
+        return TopicPartition(self._target.settings.topic("state"), home)
 
 
 async def start_producer(target: Deployment) -> Transactions:
@@ -129,13 +154,13 @@ async def pausing_lanes(
 async def _try_to_begin(target: Deployment, logs: dict[int, HomeLog]) -> StateTransaction | None:
     producer = await start_producer(target)
     await producer.open_for(*(target.partition("routed", home).id for home in logs))
-    transaction = StateTransaction(target, logs, producer)
+    transaction = StateTransaction(target, producer)
     for home, log in logs.items():
         await log.catch_up()  # so that little is left to read before the lane starts over
         await fence_lanes(target, [home])
         await log.catch_up()
-        await transaction.send([home])
+        written = await transaction.begin_writing(home, log.index)
         await fence_lanes(target, [home])
-        if transaction.written[log.state.id] != range(log.offset, (await log.state.bounds())[1]):
+        if written != range(log.offset, (await log.state.bounds())[1]):
             return None
     return transaction

@@ -16,7 +16,6 @@ import asyncio
 import contextlib
 import time
 from collections.abc import Callable, Iterator
-from itertools import count
 
 from aiokafka import TopicPartition
 
@@ -334,14 +333,7 @@ class Ownership:
 
     def _unmirrored(self) -> dict[TopicPartition, int]:
         positions = {source: feed.position for source, feed in self.feeds.items()}
-        # An aborted resize leaves markers in routed partitions that no home reads. A client that
-        # waits for the group to reach every end must not wait for those.
-        homes, ends = self._shared.homes, self._shared.watermarks.ends
-        for number in count(self._home + homes, homes):
-            if (unread := TopicPartition(self._routed.id.topic, number)) not in ends:
-                break
-            if ends[unread]:
-                positions[unread] = ends[unread]
+        positions |= self._shared.watermarks.spare_routed_ends(self._home, self._shared.homes)
         return positions if positions.items() - self._mirrored.items() else {}
 
     async def _snapshot(self) -> None:

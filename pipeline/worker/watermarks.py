@@ -10,6 +10,7 @@ import asyncio
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import count, takewhile
 from typing import NamedTuple
 
 from aiokafka import TopicPartition, errors
@@ -40,6 +41,17 @@ class Watermarks:
     def forget(self) -> None:
         """A resize moves forwarded records to behind the ends that earlier marks have."""
         self.latest, self._valid_from = None, time.monotonic()
+
+    def spare_routed_ends(self, home: int, homes: int) -> dict[TopicPartition, int]:
+        """The ends of this home's share of the routed partitions that no home reads.
+
+        An aborted resize leaves such partitions, with its markers in them. The home commits their
+        ends for the group, or a client that waits for the group to reach every end would hang.
+        """
+        topic = self._settings.topic("routed")
+        spare = (TopicPartition(topic, number) for number in count(home + homes, homes))
+        known = takewhile(self.ends.__contains__, spare)
+        return {partition: self.ends[partition] for partition in known if self.ends[partition]}
 
     async def run(self, on_mark: Callable[[], None]) -> None:
         """Never ends. Trouble with Kafka only delays it, and is reported by the lanes."""

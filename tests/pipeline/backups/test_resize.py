@@ -167,3 +167,28 @@ def test_a_backup_fills_a_prefix_that_was_resized_while_empty(settings, start_wo
     dyncolor(settings, "resize", 8)
     dyncolor(settings, "restore", Path(__file__).with_name("format-1.backup"))
     eventually(lambda: "exams" in subscribed_colors(settings), "the graphs to be announced")
+
+
+def test_a_table_s_rows_move_with_their_partitions_and_graphs(settings, start_worker, operator):
+    table = {"input_format": "debezium", "input_fields": {"graph": "site"}, "partitions": 2}
+    settings = replace(settings, **table)
+    operator.create("edges", 4)
+    worker = start_worker(**table)
+
+    def edges_after(rows):
+        """`rows` has each row's new columns by its key, or None for a tombstone."""
+        values = {key: row and json.dumps({"op": "u", "after": row}) for key, row in rows.items()}
+        produce(settings, [{"key": json.dumps({"id": k}), "value": v} for k, v in values.items()])
+        wait_until_processed(settings)
+        return [len(json.loads(worker.get(f"/graphs/s{n}/edges"))["edges"]) for n in range(6)]
+
+    # The rows with the keys k and k + 6 name the same edge.
+    rows = {key: {"site": f"s{key % 6}", "u": "hub", "v": key // 12} for key in range(48)}
+    assert edges_after(rows) == [4] * 6
+    dyncolor(settings, "resize", 8)
+    assert edges_after({key: None for key in rows if key % 12 < 6}) == [4] * 6
+    assert edges_after({6: rows[7] | {"v": "moved"}}) == [3, 5, 4, 4, 4, 4]
+    assert homes_served(worker) == 8
+    worker.stop(grace=10)
+    worker = start_worker(**table)
+    assert edges_after({key: None for key in rows if key % 12 >= 6}) == [0] * 6
