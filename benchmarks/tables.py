@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
+from benchmarks import headlines
 from pipeline.engine.build_info import MODE
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -28,9 +29,19 @@ def publish_table(name: str, text: str, is_full: bool) -> None:
     print(f"\n### {name}\n\n{text}\n", flush=True)
     if _is_publishable(is_full):
         print(f"wrote {name} into {replace_table(DOCS, name, text)}", file=sys.stderr)
+        if name in headlines.SOURCES:
+            replace_table(DOCS.parent, "headlines", headline_table())
     else:
         reason = "the code is not compiled" if is_full else "this was not a full run"
         print(f"the docs keep their table {name}, because {reason}", file=sys.stderr)
+
+
+def headline_table() -> str:
+    """The README's figures, as the docs have them now."""
+    docs = "".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
+    rows = headlines.headline_rows(dict(MARKED_TABLE.findall(docs)))
+    # Its cells are phrases that begin with a number, so no column is aligned to the right.
+    return markdown(headlines.HEADER, rows).replace("--:", "---")
 
 
 def image_path(name: str, is_full: bool) -> Path:

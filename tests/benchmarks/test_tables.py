@@ -1,6 +1,7 @@
 """Benchmarks write their own tables into the docs."""
 
 import re
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -38,6 +39,23 @@ def test_each_marker_has_a_benchmark_and_each_table_one_marker():
     marked = [name for name, _ in tables.MARKED_TABLE.findall(docs)]
     assert sorted(marked) == sorted(published) == sorted(set(published))
     assert docs.count("<!-- table:") == docs.count("<!-- /table -->") == len(marked)
+
+
+def readme_figures(folder):
+    return dict(tables.MARKED_TABLE.findall((folder / "README.md").read_text()))["headlines"]
+
+
+def test_the_readme_has_the_figures_of_the_docs():
+    assert readme_figures(tables.ROOT).strip() == tables.headline_table()
+
+
+def test_a_new_figure_reaches_the_readme(tmp_path, monkeypatch):
+    shutil.copy(tables.ROOT / "README.md", tmp_path)
+    monkeypatch.setattr(tables, "DOCS", shutil.copytree(tables.DOCS, tmp_path / "docs"))
+    monkeypatch.setattr(tables, "MODE", "compiled")
+    rows = [("SIGTERM, s", 1, 2), ("SIGKILL, s", "3.5 (3 to 4)", "77 (70 to 80)")]
+    tables.publish_table("takeover", tables.markdown(["", "Kafka Streams", "dyncolor"], rows), True)
+    assert "| 77 s | Kafka Streams 3.5 s |" in readme_figures(tmp_path)
 
 
 def test_a_full_run_replaces_only_its_own_table(page):
