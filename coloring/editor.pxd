@@ -9,7 +9,6 @@ from coloring.look_ahead cimport COLD_DISTANCE, DEPTHS, Edge, fetch_objects, loo
 from coloring.native.id_index cimport IdIndex, as_object
 from coloring.native.machine cimport Done
 from coloring.recorder cimport Recorder
-from coloring.rules.base cimport Rule
 from coloring.rules.clashes cimport Clashes
 from coloring.rules.groups cimport Groups
 from coloring.search.improvement cimport lower_cost

@@ -21,19 +21,18 @@ from coloring.limits import NO_LIMIT, Limits, at_limit
 from coloring.native.id_index import UNUSED
 from coloring.ops import CODES, NAMES, REQUIRED, UNKNOWN, UPDATES, Op, Operand, checked
 from coloring.options import DELETING, OPTIONS, changed_options, options_of
-from coloring.reasons import costliest_pairs, facts_about
 from coloring.results import Change
 from coloring.rules import LISTED as RULES
-from coloring.rules.base import Rule
 from coloring.rules.clashes import Clashes
 from coloring.rules.groups import Groups
-from coloring.search.clique import CLIQUE_EFFORT, fewest_colors, find_clique
+from coloring.search.clique import CLIQUE_EFFORT, find_clique
 from coloring.search.compaction import compact
 from coloring.search.renumbering import renumber
 from coloring.storage.journal import Effects, Journal
 from coloring.storage.replay import Replay
 from coloring.storage.snapshot import snapshot
 from coloring.store import Store
+from coloring.survey import Survey
 from coloring.undo import Savepoint
 from coloring.view import View
 
@@ -56,7 +55,7 @@ if not cython.compiled:
 __all__ = ["BY_NAME", "CODES", "MAX_INT", "NAMES", "OPTIONS", "REQUIRED", "RULES", "UNKNOWN"]
 __all__ += ["UPDATES", "ChangeLog", "Editor", "Limits", "Op", "Operand", "Store", "editor_of"]
 __all__ += ["COLD_DISTANCE", "DEPTHS", "Edge", "fetch_objects", "look_ahead", "options_of"]
-__all__ += ["time_argument", "unchecked"]
+__all__ += ["survey_of", "time_argument", "unchecked"]
 
 INSERT, DELETE, JOIN, LEAVE = CODES["insert"], CODES["delete"], CODES["join"], CODES["leave"]
 ADD_VERTEX = CODES["add_vertex"]
@@ -74,6 +73,10 @@ _STATEMENTS = cython.declare(list, [getattr(statements, op.name, None) for op in
 
 def editor_of(graph: Any) -> Editor:
     return graph._editor
+
+
+def survey_of(graph: Any) -> Survey:
+    return Survey(graph._editor.store)
 
 
 def time_argument(seconds: object) -> int:
@@ -145,41 +148,10 @@ class Editor:
     def size(self) -> int:
         return self.store.size()
 
-    def num_groups(self) -> int:
-        return 0 if self.store.rules is None else self.groups().ids.count
-
     def groups(self) -> Groups:
         if self.known_groups is None:
             self.known_groups = cast(Groups, self.store.rule(Groups))
         return self.known_groups
-
-    def is_pinned(self, vertex: object) -> bool:
-        return self.store.rules is not None and self.store.rules.is_fixed(
-            self.vertices.find(vertex)
-        )
-
-    def clash_totals(self) -> tuple[int, int]:
-        """The number of edges that clash, and their total weight."""
-        if self.store.algorithm.is_proper:
-            return 0, 0
-        clashes = cast(Clashes, self.store.rule(Clashes))
-        return clashes.num_clashes, clashes.total
-
-    def rules_in_force(self) -> list[str]:
-        """The names of the rules that apply to at least one vertex, not counting plain edges."""
-        rules = () if self.store.rules is None else self.store.rules.all
-        return [rule.NAME or rule.OPTIONS[0] for rule in rules if cast(Rule, rule).is_in_force()]
-
-    def group_ids(self) -> list[Any]:
-        """A copy of the groups' ids by group number, with `UNUSED` for a free number."""
-        return self.groups().ids.ids.copy() if self.num_groups() else []
-
-    def rules_of(self, vertex: object) -> dict[str, Any]:
-        """The facts about an existing vertex, keyed by the rule names in `RULES`."""
-        return facts_about(self.store, self.vertices.find(vertex))
-
-    def costliest_pairs(self, count: int) -> list[tuple[Any, Any, int]]:
-        return costliest_pairs(self.store, count)
 
     def clique(self) -> list[Any]:
         was_busy, self.busy = self.busy, True  # the search lets other threads run
@@ -189,22 +161,8 @@ class Editor:
             self.busy = was_busy
         return clique or [id for id in self.vertices.ids if id is not UNUSED][:1]
 
-    def fewest_colors(self, effort: int = CLIQUE_EFFORT) -> int:
-        """A lower bound on the number of colors, found in about `effort` steps of work."""
-        return fewest_colors(self.store, effort)
-
     def view(self, colors: bool, edges: bool) -> View:
         return View(self.store, colors, edges)
-
-    def facts(self, name: str) -> Iterator[Any]:
-        """Like `View.facts`, but without a copy. The graph must not change during iteration."""
-        store = self.store
-        for rule in () if store.rules is None else store.rules.all:
-            if name == rule.NAME:
-                return rule.freeze_facts()(
-                    self.vertices.ids, store.algorithm.colors, store.adjacency
-                )
-        return iter(())
 
     def snapshot(self, chunk_ops: int) -> Iterator[Effects]:
         """Yield the whole graph in one or more chunks. The graph must not change meanwhile.

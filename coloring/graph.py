@@ -18,6 +18,7 @@ from coloring.native.id_index import UNUSED
 from coloring.ops import CODES, DEFAULT_COMPACT_BUDGET, DEFAULT_IMPROVE_BUDGET
 from coloring.options import checked_options
 from coloring.results import BatchResult, Change, Choice, Preview
+from coloring.survey import Survey
 
 if not cython.compiled:
     from coloring.editor import DELETE, INSERT, JOIN, LEAVE
@@ -346,7 +347,7 @@ class Graph:
 
     def pins(self) -> dict[Any, int]:
         """A new dict of every pinned vertex's color. O(n)."""
-        return dict(self._readable_editor().facts("pins"))
+        return dict(self._survey().facts("pins"))
 
     def edges(self) -> Iterator[tuple[Any, Any]]:
         """Iterate over a copy of the edges, each once. The graph may change while you iterate."""
@@ -365,7 +366,7 @@ class Graph:
 
     def members(self, group: Hashable) -> list[Any]:
         """The vertices in a group, or an empty list if there is no such group."""
-        if not self._readable_editor().num_groups():
+        if not self._survey().num_groups():
             return []
         members = self._editor.groups().members_of(group)
         return [self._editor.vertices.ids[v] for v in members.to_list()]
@@ -373,7 +374,7 @@ class Graph:
     def groups(self, vertex: Hashable) -> list[Any]:
         """The groups of a vertex, oldest first. Raises KeyError if the vertex is absent."""
         v = self._number(vertex)
-        return self._editor.groups().ids_of(v) if self._editor.num_groups() else []
+        return self._editor.groups().ids_of(v) if self._survey().num_groups() else []
 
     def lower_bound(self) -> list[Any]:
         """Vertices that must all differ in color. Their number is a lower bound on the colors.
@@ -384,11 +385,11 @@ class Graph:
 
     def clashes(self) -> list[tuple[Any, Any, int]]:
         """Each edge whose ends share a color, as (u, v, weight). Only `fewest-clashes` has any."""
-        return list(self._readable_editor().facts("clashes")) if self.clash_weight else []
+        return list(self._survey().facts("clashes")) if self.clash_weight else []
 
     @property
     def clash_weight(self) -> int:
-        return self._initialized_editor().clash_totals()[1]
+        return Survey(self._initialized_editor().store).clash_totals()[1]
 
     @property
     def cost(self) -> int:
@@ -417,6 +418,9 @@ class Graph:
         """The editor. Raises RuntimeError if the graph is broken or a search is under way."""
         self._initialized_editor().require_readable()
         return self._editor
+
+    def _survey(self) -> Survey:
+        return Survey(self._readable_editor().store)
 
     def _number(self, vertex: object) -> int:
         number = self._readable_editor().vertices.find(vertex)

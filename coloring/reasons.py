@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from heapq import nsmallest
 from typing import Any
 
 import cython
@@ -18,7 +17,6 @@ from coloring.store import Store
 
 _MOST_NAMED = 8  # the most vertices that a message names
 _MOST_BLOCKERS = 64  # the most blockers that a refusal lists
-_PAIRS_EFFORT = 4_000_000  # the steps of work that `costliest_pairs` may take
 # How a message describes each kind of blocker: a format string for two vertices and a group.
 _BLOCKER_PHRASES = {
     "edge": "{} and {} are joined by an edge",
@@ -63,39 +61,6 @@ def blockers_of(store: Store, v: int, colors: Sequence[int]) -> dict[int, list[B
     for rule in store.rules.all:
         rule.explain(v, blockers)
     return blockers
-
-
-@cython.locals(store=Store)
-def facts_about(store: Store, v: int) -> dict[str, Any]:
-    facts = {}
-    for index in range(0 if store.rules is None else len(store.rules.all)):
-        if store.rules.at(index).facts_about(v):
-            facts[type(store.rules.at(index)).NAME] = store.rules.at(index).describe(v)
-    return facts
-
-
-@cython.locals(store=Store)
-def costliest_pairs(store: Store, count: int) -> list[tuple[Any, Any, int]]:
-    """The `count` pairs of vertices that cost most, as (u, v, cost).
-
-    The list is empty if the graph is too large to scan within `_PAIRS_EFFORT`.
-    """
-    ids, colors, start = store.vertices.ids, store.algorithm.colors, store.recorder.work
-    costs: dict[tuple[int, int], int] = {}
-    try:
-        for v in range(colors.size if store.cost() else 0):
-            store.recorder.work += 8
-            if store.recorder.work > start + _PAIRS_EFFORT:
-                return []
-            links = store.rules.links(v, False, True)
-            for at in range(links.others.size):
-                w = links.others.data[at]
-                if v < w and (cost := links.cost(at, colors.data[v] - colors.data[w])):
-                    costs[v, w] = costs.get((v, w), 0) + cost
-    finally:
-        store.recorder.work = start
-    pairs = nsmallest(count, [(-total, pair) for pair, total in costs.items()])
-    return [(ids[pair[0]], ids[pair[1]], -total) for total, pair in pairs]
 
 
 # Refusals.

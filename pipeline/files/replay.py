@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 
 from coloring import Graph
-from coloring.editor import editor_of
+from coloring.editor import survey_of
 from pipeline.errors import InputError
 from pipeline.files.graph_file import GraphFile
 from pipeline.files.reading import ReadOptions, Update
@@ -49,7 +49,7 @@ def read_graph(path: str | Path, **options: Any) -> Graph:
 
 
 def _has_rules(graph: Graph, names: set[str]) -> bool:
-    return not names.isdisjoint(editor_of(graph).rules_in_force())
+    return not names.isdisjoint(survey_of(graph).rules_in_force())
 
 
 class FileColoring:
@@ -135,7 +135,7 @@ class FileColoring:
     def summary(self) -> dict[str, int]:
         """Totals over the graphs. Graphs can share colors, so `colors` is the most in any one."""
         graphs = self.graphs.values()
-        clashes = [editor_of(one).clash_totals() for one in graphs if one.algorithm in _IMPROPER]
+        clashes = [survey_of(one).clash_totals() for one in graphs if one.algorithm in _IMPROPER]
         totals = {
             "vertices": sum(map(len, graphs)),
             "edges": sum(graph.num_edges for graph in graphs),
@@ -156,7 +156,7 @@ class FileColoring:
         """Whether a `compact` has run, and no coloring can have fewer colors."""
         if not (self._compact and self.graphs) or self.rejects.count or "highest" in self.summary():
             return False
-        return all(one.num_colors <= editor_of(one).fewest_colors() for one in self.graphs.values())
+        return all(one.num_colors <= survey_of(one).fewest_colors() for one in self.graphs.values())
 
     def _run_engine(
         self,

@@ -1,7 +1,7 @@
 """What the live page's panel shows of one vertex or one group, cut to a readable size."""
 
 from coloring import Choice, Graph
-from coloring.editor import editor_of
+from coloring.editor import survey_of
 from pipeline.records.events import Blocker
 from pipeline.records.page_answers import Alternative, Focus, GroupMembers, Reasons
 
@@ -15,7 +15,7 @@ MAX_EXPLAINED_COLOR, MAX_EXPLAINED_DEGREE = 5000, 5000
 
 def focus_on(graph: Graph, vertex: str) -> Focus:
     groups, degree = graph.groups(vertex), graph.degree(vertex)
-    rules = editor_of(graph).rules_of(vertex)
+    rules = survey_of(graph).rules_of(vertex)
     rules.pop("groups", None)
     long = {name: facts for name, facts in rules.items() if isinstance(facts, list)}
     return Focus(

@@ -6,7 +6,7 @@ from itertools import starmap
 from aiohttp import web
 from msgspec.structs import asdict, astuple
 
-from coloring.editor import MAX_INT, RULES
+from coloring.editor import MAX_INT, RULES, survey_of
 from coloring.native.machine import yield_control
 from pipeline.engine.graph_store import StoredGraph
 from pipeline.errors import Unavailable
@@ -153,6 +153,6 @@ def check_vertex(stored: StoredGraph, vertex: str) -> None:
 
 def details_of(stored: StoredGraph, moment: Moment) -> Details:
     summary = astuple(summary_of(stored))
-    counts, editor = stored.graph.color_counts(), stored.editor
-    more = counts, moment.position, stored.cost, editor.num_groups(), *editor.clash_totals()
+    counts, survey = stored.graph.color_counts(), survey_of(stored.graph)
+    more = counts, moment.position, stored.cost, survey.num_groups(), *survey.clash_totals()
     return Details(*summary + more)

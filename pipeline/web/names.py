@@ -4,6 +4,7 @@ import heapq
 
 from aiohttp import web
 
+from coloring.editor import survey_of
 from pipeline.records.page_answers import Name, Names
 from pipeline.web import parameters
 from pipeline.web.graphs import find_graph
@@ -19,8 +20,9 @@ async def names(request: web.Request, lane: LaneProtocol, graph_id: str) -> web.
     """Search a copy of the ids, so that the lane can go on applying records meanwhile."""
     like = parameters.text(request, "like") or ""
     async with lane.committed(graph_id) as ownership:
-        editor = find_graph(ownership, graph_id)[0].editor
-        ids_by_is_group = {False: editor.vertices.ids.copy(), True: editor.group_ids()}
+        stored, _ = find_graph(ownership, graph_id)
+        group_ids = survey_of(stored.graph).group_ids()
+        ids_by_is_group = {False: stored.editor.vertices.ids.copy(), True: group_ids}
     best: list[tuple[int, bool, int, str]] = []
     total = 0
     for is_group, ids in ids_by_is_group.items():

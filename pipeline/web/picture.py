@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 from aiohttp import web
 
 from coloring import Graph
-from coloring.editor import editor_of
+from coloring.editor import editor_of, survey_of
 from pipeline.engine.graph_store import StoredGraph
 from pipeline.records.page_answers import Picture
 from pipeline.web import parameters
@@ -23,14 +23,14 @@ _FIRST_PASS_NEIGHBORS = 6
 _GOOD_DEGREE = 10
 _MAX_LISTED = 3000
 _COSTLIEST = 5
-# At these bounds, a survey takes some milliseconds.
-_MAX_SURVEYED, _CLIQUE_EFFORT = 200_000, 1_000_000
+# At these bounds, the figures of a whole graph take some milliseconds.
+_MAX_SCANNED, _CLIQUE_EFFORT = 200_000, 1_000_000
 
 Vertex = tuple[str, int, int]
-Survey = tuple[int | None, list[tuple[str, str, int]]]  # a lower bound, and the costliest pairs
+Figures = tuple[int | None, list[tuple[str, str, int]]]  # a lower bound, and the costliest pairs
 
 # Each with its revision.
-_surveys: WeakKeyDictionary[Graph, tuple[int, Survey]] = WeakKeyDictionary()
+_cached_figures: WeakKeyDictionary[Graph, tuple[int, Figures]] = WeakKeyDictionary()
 
 
 async def picture(request: web.Request, lane: LaneProtocol, graph_id: str) -> web.Response:
@@ -41,25 +41,25 @@ async def picture(request: web.Request, lane: LaneProtocol, graph_id: str) -> we
     lists_classes, explains = (parameters.flag(request, name) for name in ("classes", "explain"))
     async with lane.committed(graph_id) as ownership:
         stored, moment = find_graph(ownership, graph_id)
-        graph, editor = stored.graph, stored.editor
+        graph, survey = stored.graph, survey_of(stored.graph)
         if vertex is not None:
             check_vertex(stored, vertex)
         group = group_named(graph, group_id) if group_id else None
         wanted = [other] if other and other in graph else []
         wanted += [id for id, _ in group.members] if group else []
         center, vertices, edges = drawn_part(graph, vertex, wanted)
-        lower_bound, costliest = _survey(stored)
+        lower_bound, costliest = _whole_graph_figures(stored)
         answer = Picture(
             details=details_of(stored, moment),
             center=center,
             vertices=vertices,
             edges=edges,
-            pins=[at for at, (id, _, _) in enumerate(vertices) if editor.is_pinned(id)],
+            pins=[at for at, (id, _, _) in enumerate(vertices) if survey.is_pinned(id)],
             lower_bound=lower_bound,
             classes=some_of_each_color(graph, [vertex, *wanted] if vertex else wanted)
             if lists_classes
             else {},
-            rules=editor.rules_in_force(),
+            rules=survey.rules_in_force(),
             costliest=costliest,
             focus=focus_on(graph, vertex) if explains and vertex else None,
             group=group,
@@ -114,16 +114,16 @@ def some_of_each_color(graph: Graph, wanted: Sequence[str]) -> dict[int, list[st
     return classes
 
 
-def _survey(stored: StoredGraph) -> Survey:
+def _whole_graph_figures(stored: StoredGraph) -> Figures:
     """The figures that need a pass over the whole graph. They are cached for each revision."""
-    editor = stored.editor
-    if editor.size() > _MAX_SURVEYED:
+    if stored.editor.size() > _MAX_SCANNED:
         return None, []
-    revision, survey = _surveys.get(stored.graph, (None, (None, [])))
+    revision, figures = _cached_figures.get(stored.graph, (None, (None, [])))
     if revision != stored.revision:
-        survey = editor.fewest_colors(_CLIQUE_EFFORT), editor.costliest_pairs(_COSTLIEST)
-        _surveys[stored.graph] = stored.revision, survey
-    return survey
+        survey = survey_of(stored.graph)
+        figures = survey.fewest_colors(_CLIQUE_EFFORT), survey.costliest_pairs(_COSTLIEST)
+        _cached_figures[stored.graph] = stored.revision, figures
+    return figures
 
 
 def _first_vertices(graph: Graph, count: int) -> list[str]:

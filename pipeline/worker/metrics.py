@@ -21,7 +21,7 @@ from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
-from coloring.editor import editor_of
+from coloring.editor import survey_of
 from pipeline.engine.build_info import MODE, VERSION
 from pipeline.engine.counters import OUTCOMES, Totals
 from pipeline.engine.graph_store import GraphStore, StoredGraph
@@ -186,7 +186,7 @@ class _Gauges(Collector):
         yield _gauge("graphs", "Graphs held.", len(graphs))
         yield _gauge("vertices", "Vertices held.", sum(g.num_vertices for g in graphs.values()))
         yield _gauge("edges", "Edges held.", sum(g.num_edges for g in graphs.values()))
-        clashing = [editor_of(g).clash_totals() for g in graphs.values() if g.clash_weight]
+        clashing = [survey_of(g).clash_totals() for g in graphs.values() if g.clash_weight]
         yield _gauge("clashes", "Edges whose ends share a color.", sum(n for n, _ in clashing))
         yield _gauge(
             "clash_weight",

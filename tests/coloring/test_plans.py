@@ -7,6 +7,7 @@ import random
 import pytest
 
 from coloring import ColoringError, Graph
+from coloring.editor import survey_of
 from tests.support.checked_graph import COMPILED, attempt, compiled_only, limit
 from tests.support.constraint_oracle import Judged, random_plan_update
 
@@ -173,7 +174,7 @@ def test_rules_expire_one_by_one_and_keep_their_ends_until_then():
     seen = []
     for time in (60, 80, 85, 90):
         graph.advance(time)
-        seen.append({v: sorted(graph._editor.rules_of(v)) for v in graph if v in "ac"})
+        seen.append({v: sorted(survey_of(graph).rules_of(v)) for v in graph if v in "ac"})
     assert seen == [
         {"a": ["orders"], "c": ["penalties", "ties"]},
         {"a": ["orders"], "c": ["penalties"]},

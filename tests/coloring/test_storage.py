@@ -7,6 +7,7 @@ import random
 import pytest
 
 from coloring import ALGORITHMS, Graph
+from coloring.editor import survey_of
 from tests.support.checked_graph import COMPILED, attempt, limit, stored_form
 
 
@@ -141,7 +142,7 @@ def test_the_stored_codes_of_plans_keep_their_meaning():
     graph._editor.replay((ops, ["a", "b", "c", "d", "g", "g", "x"]))
     assert (graph.colors(), graph.cost) == ({"a": 5, "b": 3, "c": 2, "d": 2}, 6)
     names = "separations", "orders", "ties", "penalties", "move_costs"
-    assert [list(graph._editor.facts(name)) for name in names] == [
+    assert [list(survey_of(graph).facts(name)) for name in names] == [
         [("a", "b", 2, None), ("b", "c", 1, 3)],
         [("c", "a", 0)],
         [("c", "d")],
@@ -149,4 +150,4 @@ def test_the_stored_codes_of_plans_keep_their_meaning():
         [("a", 50)],
     ]
     graph.advance(60)
-    assert [len(list(graph._editor.facts(name))) for name in names] == [1, 0, 1, 1, 1]
+    assert [len(list(survey_of(graph).facts(name))) for name in names] == [1, 0, 1, 1, 1]

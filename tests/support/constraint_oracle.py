@@ -7,6 +7,7 @@ from collections import Counter
 import networkx as nx
 
 from coloring import Graph
+from coloring.editor import survey_of
 from tests.support.checked_graph import attempt, follow, shrunk, stored_form
 
 PAIR_RULES = {"separate": "separations", "order": "orders", "tie": "ties", "penalize": "penalties"}
@@ -199,11 +200,11 @@ class Judged:
         listed = {
             (op, *(row[:2] if op == "order" else sorted(row[:2]))): row[2:]
             for op, name in PAIR_RULES.items()
-            for row in graph._editor.facts(name)
+            for row in survey_of(graph).facts(name)
         }
         assert listed == model.rules
         prices = {vertex: price for vertex, price in model.prices.items() if price != 1}
-        assert dict(graph._editor.facts("move_costs")) == prices
+        assert dict(survey_of(graph).facts("move_costs")) == prices
         for group, members in model.groups.items():
             assert set(graph.members(group)) == members
         for v in told:

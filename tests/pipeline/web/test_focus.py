@@ -1,7 +1,7 @@
 import pytest
 
 from coloring import Graph
-from coloring.editor import BY_NAME, editor_of
+from coloring.editor import BY_NAME, editor_of, survey_of
 from pipeline.records.events import Blocker
 from pipeline.web.focus import MAX_BLOCKERS, MAX_NAMED, focus_on, group_named
 
@@ -43,10 +43,10 @@ def test_a_billion_colors_are_not_gone_through():
 def test_a_vertex_of_any_algorithm_is_explained_and_its_graph_goes_on(algorithm):
     graph = Graph(algorithm, **{"max_colors": 2} if algorithm == "fewest-clashes" else {})
     graph.insert("a", "b")
-    rules = editor_of(graph).rules_in_force()
+    rules = survey_of(graph).rules_in_force()
     focus = focus_on(graph, "a")
     assert focus.neighbors == [("b", graph.color("b"))]
     assert graph.color("b") in [one.color for one in focus.reasons.free + focus.reasons.blocked]
     graph.insert("b", "c")
     editor_of(graph).check()
-    assert editor_of(graph).rules_in_force() == rules
+    assert survey_of(graph).rules_in_force() == rules
