@@ -2,7 +2,7 @@
 
     python -m tests.soak --faults 100 --seed 1
 
-The seed fixes the records and the faults, though not the moment at which each strikes.
+The seed fixes the records and the faults, but not the exact moment at which each fault happens.
 """
 
 import random
@@ -35,14 +35,17 @@ from tests.support.proxy import Proxy
 from tests.support.workers import Worker, environment_for, eventually
 
 MOST_WORKERS = 3
-RESIZES = 3  # each doubles the homes
+RESIZES = 3  # each resize doubles the number of homes
 RESIZE_POINTS = ["after AddPartitionsToTxn", "after Produce", "before EndTxn", "after EndTxn"]
 DELAYED = [kafka.END_TXN] * 3 + [kafka.PRODUCE, kafka.ADD_PARTITIONS, kafka.ADD_OFFSETS]
 DELAYED += [kafka.TXN_OFFSET_COMMIT, kafka.INIT_PRODUCER_ID]
 
 
 class Fleet:
-    """Each method in `FAULTS` leaves at least one worker that can go on."""
+    """The running workers, with one method for each fault that can be injected.
+
+    Each method that `FAULTS` names leaves at least one worker that can keep working.
+    """
 
     def __init__(self, cluster, settings, folder, generator):
         self.workers = []
@@ -59,7 +62,7 @@ class Fleet:
         self._add()
 
     def freeze(self):
-        """For less than a session, or for more."""
+        """Pause a worker with SIGSTOP, for either less or more than its session timeout."""
         worker = self._random.choice(self.workers)
         worker.send_signal(signal.SIGSTOP)
         time.sleep(self._random.uniform(0.2, 3) * RESTLESS["session_timeout"])
@@ -74,13 +77,13 @@ class Fleet:
             self._remove()
 
     def kill_standby(self):
-        """A newcomer, once it follows a home."""
+        """Start a new worker, and kill it once it is the standby of a home."""
         self._add()
         eventually(lambda: "standby_lag_seconds{" in self.workers[-1].get("/metrics"), "a standby")
         self.workers.pop().stop(grace=0)
 
     def kill_in_move(self):
-        """The worker that hands its homes over, or the one that is to get them."""
+        """During a handover, kill either the departing worker or the newly started worker."""
         giver = self._take()
         self._add()
         giver.terminate()
@@ -92,7 +95,7 @@ class Fleet:
         giver.stop(grace=0)
 
     def cut_link(self):
-        """Between the workers, which all still reach Kafka."""
+        """Briefly cut the HTTP links between the workers. Every worker can still reach Kafka."""
         for worker in self.workers:
             worker.link.cut()
         time.sleep(self._random.uniform(0.1, 2))
@@ -100,7 +103,10 @@ class Fleet:
             worker.link.mend()
 
     def delay_request(self):
-        """It lands a few seconds after its sender has given it up, among later transactions."""
+        """Hold back one request until a few seconds after its sender has timed out.
+
+        The request then reaches Kafka in the middle of later transactions.
+        """
         api_key, seconds = self._random.choice(DELAYED), self._random.uniform(15.5, 18)
         late = self._cluster.hold(lambda data: is_request(data, api_key), seconds)
         if api_key == kafka.INIT_PRODUCER_ID:
@@ -109,7 +115,10 @@ class Fleet:
         time.sleep(seconds)
 
     def depose_broker(self):
-        """The workers must go on, and a new one must start, while it still answers as a leader."""
+        """Take away a broker's leadership without telling it, so that it still answers as a leader.
+
+        Meanwhile the workers must keep committing, and a new worker must be able to start.
+        """
         self._wait_until_ready()
         with self._cluster.deposed(self._random.choice([2, 3])) as node:
             wait_for_progress(self._settings)
@@ -118,7 +127,7 @@ class Fleet:
             wait_for_progress(self._settings)
 
     def resize(self):
-        """The command is killed after some request, and so is a worker. Then it is run again."""
+        """Kill `dyncolor resize` partway through, then run it again while a worker is killed."""
         self._homes *= 2
         arguments = "resize", str(self._homes)
         point = self._random.choice(RESIZE_POINTS)
@@ -127,7 +136,8 @@ class Fleet:
             [sys.executable, "-m", "pipeline", *arguments], env=environment_for(self._settings)
         )
         self.kill()
-        if finishing.wait(120):  # it may give up, if a worker trims a log under it
+        # The command may give up if a worker trims a state log that it is reading.
+        if finishing.wait(120):
             dyncolor(self._settings, *arguments)
 
     def kill_broker(self):
@@ -147,7 +157,8 @@ class Fleet:
         worker = Worker(self._settings, self._folder, standbys=1, **reach, **RESTLESS)
         worker.link = link
         self.workers.append(worker)
-        # The next fault may strike as it joins or recovers.
+        # Do not wait until the worker is ready, so that the next fault can hit its join or
+        # recovery.
         eventually(lambda: "serves" in worker.log or worker.poll(), "a worker to start")
 
     def _take(self):
@@ -168,7 +179,8 @@ class Fleet:
 
     def _wait_until_ready(self):
         for worker in self.workers:
-            worker.wait_until_ready()  # one that finds no broker at its start exits, by design
+            # By design, a worker exits if it finds no broker while it starts.
+            worker.wait_until_ready()
 
 
 FAULTS = {"kill": 6, "freeze": 5, "terminate": 3, "scale": 4, "kill_broker": 1, "restart_broker": 1}
@@ -184,7 +196,8 @@ def soak(faults, seed):
     click.echo(f"seed {seed}; after a failure, the logs stay in {folder}")
     generator = random.Random(seed)
     plan = generator.choices(list(FAULTS), list(FAULTS.values()), k=faults)
-    # They come late, because two cores are slow to recover many homes after each further fault.
+    # Resizes come in the last third of the run. They multiply the homes, and two cores are slow to
+    # recover many homes after each further fault.
     for place in generator.sample(range(faults * 2 // 3, faults), min(RESIZES, faults // 3)):
         plan[place] = "resize"
     with ProxiedCluster(folder) as cluster:
@@ -195,7 +208,7 @@ def soak(faults, seed):
             for number, fault in enumerate(plan, 1):
                 click.echo(f"{number:4} {fault:15}{len(fleet.workers)} up, {load.sent:,} records")
                 getattr(fleet, fault)()
-                if generator.random() < 0.5:  # otherwise the faults overlap
+                if generator.random() < 0.5:  # otherwise the next fault overlaps this one
                     wait_for_progress(settings)
                 time.sleep(generator.uniform(0, 0.5))
                 fleet.check_alive()

@@ -13,7 +13,10 @@ from pipeline.kafka.wire import batch_header
 def record_batch(
     offset: int, records: Iterable[Any], codec: int = 0, producer: int = -1, time: int = 10**6
 ) -> bytes:
-    """Each record is a key, a value and headers. Its timestamp is `time` less its offset."""
+    """Encode records, each a key, a value and headers, as one batch that starts at `offset`.
+
+    A record's timestamp is `time` minus the record's offset.
+    """
     builder = DefaultRecordBatchBuilder(2, codec, producer >= 0, producer, 0, 0, 2**30)
     for delta, (key, value, headers) in enumerate(records):
         builder.append(delta, time - offset - delta, key, value, list(headers))
@@ -21,12 +24,12 @@ def record_batch(
 
 
 def traced(records: Iterable[Any]) -> list[Any]:
-    """From records whose third part is a `traceparent` header's value, or None."""
+    """Turn each (key, value, traceparent or None) into (key, value, headers)."""
     return [(k, v, [] if trace is None else [("traceparent", trace)]) for k, v, trace in records]
 
 
 def read_back(count: int, body: bytes, now: int = 0) -> list[Any]:
-    """The records of an outbox's batch, as a Kafka client reads them."""
+    """Decode the body of an outbox's batch into records, as a Kafka client would."""
     header = batch_header.write_header(body, count, now, (0, 0, 0), batch_header.TRANSACTIONAL)
     batch = MemoryRecords(header + body).next_batch()
     assert batch.validate_crc()

@@ -31,7 +31,10 @@ expect.set_options(timeout=30_000)
 
 @contextmanager
 def launched(name):
-    """Skips the test where that browser is missing, unless DYNCOLOR_REQUIRE_TOOLS is set."""
+    """Launch the named browser.
+
+    If it is not installed, the test is skipped, or fails if DYNCOLOR_REQUIRE_TOOLS is set.
+    """
     path = tool(name, "chromium-browser" if name == "chromium" else "firefox-esr")
     with sync_playwright() as playwright:
         if name == "chromium":
@@ -46,7 +49,11 @@ def launched(name):
 
 @contextmanager
 def watched_page(browser, url):
-    """Fails the test on a script error, a breach of the policy, or a request to another host."""
+    """Open a page that fails the test on a script error or a request to another host.
+
+    A console message, such as a violation of the content security policy, fails the test too,
+    unless it only reports a failed load.
+    """
     faults = []
     with closing(browser.new_page(base_url=url, viewport=LAPTOP)) as page:
         page.on("pageerror", lambda error: faults.append(error))
@@ -63,7 +70,8 @@ def visit(page, token=TOKEN, **choice):
 
 
 def search(page, text):
-    field = page.locator("#vertex")  # by its label would be slow among thousands of names
+    # Finding the field by its label would be slow among thousands of names.
+    field = page.locator("#vertex")
     field.fill(text)
     field.press("Enter")
 
@@ -73,7 +81,7 @@ def vertex(page, name):
 
 
 def drawn(page):
-    """Each vertex's middle, by id."""
+    """The center of each vertex that is drawn on the page, by vertex id."""
     return page.evaluate("""() => Object.fromEntries(
         [...document.querySelectorAll(".vertex")].map((vertex) => {
             const { e, f } = vertex.getCTM();
@@ -86,7 +94,7 @@ def edge_count(page, kind="steady"):
 
 
 def graph_elsewhere(worker):
-    """An id whose home another worker has."""
+    """Find a graph id whose home belongs to a worker other than this one."""
     headers = {"Authorization": f"Bearer {TOKEN}", "Dyncolor-Hop": "1"}
     ids = (f"graph-{number}" for number in range(99))
     return next(id for id in ids if fetch(worker.url, f"/graphs/{id}", headers).status == 503)

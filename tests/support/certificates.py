@@ -11,7 +11,7 @@ PEM = serialization.Encoding.PEM
 
 
 class Authority:
-    """Writes `<name>.pem` into a folder, for itself and for each certificate that it issues."""
+    """A certificate authority that writes its own and each issued certificate to `<name>.pem`."""
 
     def __init__(self, folder, name):
         self._folder = folder
@@ -21,7 +21,7 @@ class Authority:
         self.file = self._sign(name, self._key, x509.BasicConstraints(True, 0), signs_certificates)
 
     def issue(self, name, password=None):
-        """The files of a certificate for 127.0.0.1, and of its key."""
+        """Issue a certificate for 127.0.0.1. Returns the paths of the certificate and its key."""
         key = ec.generate_private_key(ec.SECP256R1())
         encryption = serialization.NoEncryption()
         if password:

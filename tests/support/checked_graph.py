@@ -16,7 +16,7 @@ compiled_only = pytest.mark.skipif(not COMPILED, reason="too slow uncompiled")
 
 
 def shrunk(algorithm="general", **options):
-    """A graph on which a few edges reach the code meant for large graphs."""
+    """Make a graph with thresholds so low that a few edges reach the code for large graphs."""
     graph = Graph(algorithm, **options)
     graph._editor.store.algorithm.shrink_thresholds()
     return graph
@@ -27,7 +27,7 @@ def limit(graph, **limits):
 
 
 def attempt(graph, update):
-    """An update as a single call: its changes, or the reason of its refusal."""
+    """Apply an update by calling its method. Returns the changes, or the reason for a refusal."""
     try:
         return getattr(graph, update[0])(*update[1:])
     except ColoringError as error:
@@ -35,7 +35,11 @@ def attempt(graph, update):
 
 
 def follow(told, changes):
-    """Apply changes as a subscriber would, and assert that they are net and match its colors."""
+    """Apply changes to a subscriber's copy of the colors.
+
+    Each vertex must appear at most once, must really change, and must have the previous color that
+    the subscriber holds.
+    """
     assert len({change.vertex for change in changes}) == len(changes)
     for vertex, color, previous in changes:
         assert told.pop(vertex, None) == previous != color
@@ -50,7 +54,8 @@ def stored_form(graph):
 class CheckedGraph:
     """Runs each update on two graphs, which must agree on everything, and on a networkx graph.
 
-    `graph` has shrunk thresholds and is replaced by `restore`. `undisturbed` is left alone.
+    `graph` has lowered thresholds and is replaced by `restore`. `undisturbed` has the real
+    thresholds and is never restored.
     """
 
     def __init__(self, algorithm="general", **options):
@@ -64,7 +69,10 @@ class CheckedGraph:
         self.graph._editor.start_journal()
 
     def do(self, *update):
-        """Returns the changes, or the reason of a refusal, which the caller must judge."""
+        """Apply and check an update. Returns the changes, or the reason for a refusal.
+
+        The caller must check that a refusal was justified.
+        """
         outcome = attempt(self.graph, update)
         assert outcome == attempt(self.undisturbed, update)
         effects = self.graph._editor.take_effects()
@@ -78,11 +86,11 @@ class CheckedGraph:
         return outcome
 
     def snapshot(self, chunk_ops=3):
-        """Start the log afresh."""
+        """Replace the log with a snapshot of the graph."""
         self.log = list(self.graph._editor.snapshot(chunk_ops))
 
     def restore(self):
-        """Go on with a graph rebuilt from the log: the last snapshot and the effects since."""
+        """Replace `graph` with one rebuilt from the log: the last snapshot and later effects."""
         self.graph = shrunk(self.graph.algorithm, **self.graph.options)
         self.graph._editor.start_journal()
         for effects in self.log:

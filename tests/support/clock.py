@@ -6,7 +6,10 @@ from tests.support.tools import lack
 
 
 class Clock:
-    """Pass `variables` to the child. Both its wall clock and its monotonic one follow."""
+    """A clock that a test can advance. Add `variables` to a child process's environment to use it.
+
+    The child's wall clock and monotonic clock both move.
+    """
 
     def __init__(self, folder):
         libraries = sorted(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))

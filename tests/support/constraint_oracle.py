@@ -23,7 +23,7 @@ class Model:
     def __init__(self, options, may_clash=False):
         self.edges, self.options, self.may_clash = nx.Graph(), dict(options), may_clash
         self.groups, self.pins, self.lists, self.sizes, self.prices = {}, {}, {}, {}, {}
-        self.rules = {}  # by op and ends, the other operands
+        self.rules = {}  # maps (op, u, v) to the rule's other operands
 
     def after(self, op, *operands):
         model = Model(self.options, self.may_clash)
@@ -143,7 +143,10 @@ class Model:
 
 
 class Judged:
-    """As `CheckedGraph`: one graph is restored now and then, and must agree with another."""
+    """Like `CheckedGraph`, but for graphs with constraints, which are checked against a `Model`.
+
+    `graph` can be restored from its log at any time, and must always agree with `undisturbed`.
+    """
 
     def __init__(self, algorithm="general", **options):
         self.graph, self.undisturbed = shrunk(algorithm, **options), Graph(algorithm, **options)
@@ -221,7 +224,7 @@ def _attempt(graph, update):
 
 
 def random_update(rng, vertices=9, weights=False):
-    """A random update, which may be of any op."""
+    """A random update of edges, vertices, groups, pins, lists, sizes or options, or a search."""
     u, v = rng.sample(range(vertices), 2)
     groups = rng.sample("abcde", rng.randint(1, 2))
     options = {"budget": [0, 20], "max_colors": [None, 4, 6], "lower_on_delete": [False, True]}
@@ -249,7 +252,10 @@ def random_update(rng, vertices=9, weights=False):
 
 
 def random_plan_update(rng, vertices=9, most=8, weights=False):
-    """Half of them are the ops that state a plan's rules and costs, with colors up to `most`."""
+    """A random update that, about half of the time, deals with a plan's rules and costs.
+
+    The other updates come from `random_update`. An `assign` uses a color up to `most`.
+    """
     u, v = rng.sample(range(vertices), 2)
     costs = [rng.randrange(10) for _ in range(rng.randint(1, 3))]
     options = rng.choice(

@@ -1,7 +1,8 @@
 """`python -m tests.support.crashing POINT... worker`: a worker that dies at each point in turn.
 
-A point is "PHASE before|after REQUEST COUNT", such as "commit after Produce:state 3". Each life is
-a fork, which saves the imports, and ends by SIGKILL. After the last point it lives on.
+A point is "PHASE before|after REQUEST COUNT", such as "commit after Produce:state 3". For each
+point, a child process runs the worker and kills itself there with SIGKILL. The children are forked
+so that the imports are done only once. After the last point, the worker runs normally.
 """
 
 import itertools
@@ -21,7 +22,8 @@ from pipeline.state import log
 
 def die_at(point):
     wanted_phase, *step, count = point.split()
-    phase, calls = ContextVar("phase", default="group"), itertools.count(1)  # one for each lane
+    # Each lane is an asyncio task, so a context variable gives each lane its own phase.
+    phase, calls = ContextVar("phase", default="group"), itertools.count(1)
 
     async def listen(reached, request):
         if request is None:
@@ -37,7 +39,7 @@ def die_at(point):
                 os.kill(os.getpid(), signal.SIGKILL)
 
     async def send(client, node, request, original=AIOKafkaClient.send, **options):
-        """The group's own requests are aiokafka's."""
+        """Report the consumer group's requests too. aiokafka sends them, with no failure points."""
         response = await original(client, node, request, **options)
         await listen(f"after {type(request).__name__.removesuffix('Request')}", request)
         return response
@@ -47,7 +49,7 @@ def die_at(point):
 
 
 if __name__ == "__main__":
-    log._CHUNK_OPS = 40  # so that small graphs, too, take several transactions
+    log._CHUNK_OPS = 40  # so that even a small graph's snapshot takes several transactions
     for point in sys.argv[1:-1]:
         child = os.fork()
         if child == 0:

@@ -14,7 +14,7 @@ from tests.support.batches import read_back, record_batch
 
 
 def restore(log):
-    """`log` maps offsets to record values."""
+    """Read a state log, given as a dict from offsets to record values. Returns the `Restorer`."""
     restorer = Restorer()
     for offset, value in log.items():
         restorer.read(offset, value)
@@ -30,7 +30,7 @@ class Driver:
         self.restart()
 
     def restart(self):
-        """Forget all that is not committed."""
+        """Discard the engine and rebuild it from the state log, as recovery after a crash does."""
         restored = restore(self.log)
         assert restored.losses == []
         self.offset = restored.progress.edges.get(0, 0)
@@ -40,7 +40,7 @@ class Driver:
         self._round_start = None
 
     def send(self, *records, key=None):
-        """One transaction. Returns its changes and rejects."""
+        """Process the records as one transaction. Returns its changes and rejects."""
         while self.state.mid_graph:
             self.snapshot()
         for record in records:
@@ -61,7 +61,7 @@ class Driver:
         return changes, rejects
 
     def ask(self, record):
-        """The reply to the record."""
+        """Send the record with a `reply_id`, and return the reply."""
         self.send(record | {"reply_id": "r"})
         return self.replies.pop()
 
@@ -70,7 +70,7 @@ class Driver:
         return json.loads(msgspec.json.encode(reply))
 
     def snapshot(self, trim=True):
-        """One transaction of a round, which starts if none is going on."""
+        """Write one transaction of a snapshot round, starting a round if none is in progress."""
         if not self.state.in_round:
             self.state.start_round(self.engine.graphs)
             self._round_start = self._end
@@ -124,6 +124,6 @@ def run(engine, records, partition=0, offset=0, until=float("inf"), forwarded=Fa
 
 
 def sent(outbox):
-    """Each record's key, value and headers, as a Kafka client reads them."""
+    """The key, value and headers of each record in the outbox, as a Kafka client reads them."""
     records = [record for batch in outbox.batches() for record in read_back(*batch)]
     return [(record.key, record.value, record.headers) for record in records]

@@ -34,5 +34,5 @@ def read(path, **options):
 
 
 def pairs(text):
-    """`a-b b-c` as a set of edges."""
+    """Parse text such as `a-b b-c` into a set of edges."""
     return {frozenset(pair.split("-")) for pair in text.split()}

@@ -10,7 +10,7 @@ VERTICES = st.integers(0, 7)
 
 
 class GraphMachine(RuleBasedStateMachine):
-    """A subclass sets `self.checked`, and overrides `do` to judge each outcome."""
+    """Applies random updates. A subclass sets `self.checked`, and overrides `do` to check more."""
 
     checked = None
 

@@ -71,7 +71,10 @@ def _bare(graph):
 
 
 def _frame(graph, names):
-    """The edges, with their weights if there are three names. Numbers stand for no names."""
+    """A data frame of the edges, with a column of weights if there are three `names`.
+
+    Integer names are what pandas gives to columns that have no names.
+    """
     return pd.DataFrame([edge[: len(names)] for edge in graph.edges(data="weight")], columns=names)
 
 
@@ -86,7 +89,10 @@ def _square(graph, **options):
 
 
 def _as_r(frame, sep, row_names=True, col_names=True, rows=None):
-    """R quotes all text. Only write.csv gives the names of the rows a heading."""
+    """Format a data frame as R's `write.csv` does, or as `write.table` does if `sep` is a space.
+
+    R quotes all text. Only `write.csv` gives the column of row names a heading, which is empty.
+    """
     rows = rows or [str(number + 1) for number in range(len(frame))]
     top = [""] * (row_names and sep != " ") + list(frame.columns)
     body = [
@@ -226,7 +232,10 @@ WRITERS = dict(
 
 
 def right_edges(graph, writer):
-    """The sets of edges that would be right. A matrix with no labels numbers its vertices."""
+    """The edge sets that count as a correct reading of what `writer` wrote.
+
+    A matrix without labels loses the ids, so its vertices may be numbered from 0, 1 or V1.
+    """
     namings = [str]
     if writer.startswith("matrix"):
         place = {vertex: number for number, vertex in enumerate(graph)}

@@ -1,4 +1,4 @@
-"""A pytest plugin: one real broker for the whole run, and topics of its own for each test."""
+"""A pytest plugin that gives the whole run one real broker, and each test its own topics."""
 
 import uuid
 
@@ -13,7 +13,7 @@ QUICK_JVM = ("-XX:TieredStopAtLevel=1",)
 
 @pytest.fixture(scope="session")
 def broker():
-    """Shared by all tests. One that stops or kills Kafka starts a LocalBroker of its own."""
+    """The broker that all tests share. A test that stops or kills Kafka must start its own."""
     with LocalBroker(jvm_options=QUICK_JVM) as kafka:
         yield kafka
 

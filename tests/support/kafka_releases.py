@@ -19,7 +19,7 @@ def broker_of(version):
 
 @functools.cache
 def class_path(version):
-    """jgo keeps the jars in Maven's local repository."""
+    """The Java class path of a Kafka release. jgo caches the jars in Maven's local repository."""
     artifacts = jgo.resolve(f"org.apache.kafka:kafka_2.13:{version}+org.slf4j:slf4j-simple:1.7.36")
     return os.pathsep.join(str(artifact.resolve()) for artifact in artifacts)
 
@@ -57,11 +57,12 @@ class ZooKeeperBroker(KRaftBroker):
         } | {
             "listeners": f"PLAINTEXT://{self.address}",
             "zookeeper.connect": f"{LOOPBACK}:{self._controller_port}",
-            "zookeeper.connection.timeout.ms": 60_000,  # it starts at the same time
+            # ZooKeeper starts at the same time as the broker, so it may be slow to answer.
+            "zookeeper.connection.timeout.ms": 60_000,
         }
 
     def _format_storage(self, jvm):
-        """There is nothing to format, but ZooKeeper must run."""
+        """Start ZooKeeper. A broker that uses ZooKeeper has no storage to format."""
         port = self._controller_port
         config = f"dataDir=zookeeper\nclientPortAddress={LOOPBACK}\nclientPort={port}\n"
         (self.data_dir / "zoo.cfg").write_text(config + "admin.enableServer=false\n")

@@ -13,18 +13,21 @@ from tests.support.constraint_oracle import random_plan_update, random_update
 from tests.support.topics import committed_offsets, read_messages, wait_until_processed
 from tests.support.workers import Worker, eventually
 
-# Rounds happen all the time, fetches are many, and a dead worker is soon missed.
+# Worker settings that make rare events common: snapshot rounds run all the time, fetches are small,
+# and the consumer group soon notices a dead worker.
 RESTLESS = {"snapshot_min_bytes": 600, "fetch_bytes": 16_384, "session_timeout": 1.5}
-_VERTICES, _EDGES = 24, 50  # small graphs that churn, so that logs outgrow them
+# The graphs are small and keep changing, so their state logs soon need new snapshots.
+_VERTICES, _EDGES = 24, 50
 _OPTIONS = ({}, {"lower_on_delete": True}, {"budget": 64}, {"budget": 64, "max_colors": 4})
 _MALFORMED = (b"{", b"[]", b"", None, b'{"op": "insert", "u": 1, "v": 1}', b'{"op": "explode"}')
 
 
 def mixed_records(seed, partitions=4, format=3):
-    """Endless `Producer.produce` arguments.
+    """Yield input records without end, each as a dict of `Producer.produce` arguments.
 
-    A graph always goes to one partition, so there is one right answer. That is seldom its home.
-    The records are those that the release of this state `format` knows.
+    All records of a graph go to one partition, so their order is fixed and only one output is
+    correct. That partition is seldom the graph's home, so most records are forwarded. The records
+    use only the features of the release that wrote this state `format`.
     """
     generator, is_format_1 = random.Random(seed), format == 1
     rare_update = random_plan_update if format > 2 else random_update
@@ -34,7 +37,8 @@ def mixed_records(seed, partitions=4, format=3):
     timed = (
         [] if is_format_1 else [one for one in list(algorithms)[::4] if "-" not in algorithms[one]]
     )
-    malformed = _MALFORMED[:-1] if is_format_1 else _MALFORMED  # its reject lists a release's ops
+    # The reject for an unknown op lists the known ops, which differ between releases.
+    malformed = _MALFORMED[:-1] if is_format_1 else _MALFORMED
     edges = {}
 
     def update(graph):
@@ -81,7 +85,7 @@ def mixed_records(seed, partitions=4, format=3):
 
 
 class Load:
-    """Publishes `records` at a steady rate while it is entered, through broker restarts too."""
+    """A context manager that publishes `records` at a steady rate, even across broker restarts."""
 
     def __init__(self, settings, records, per_second=500):
         self.sent = 0
@@ -90,7 +94,8 @@ class Load:
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._publish)
         options = {"enable.idempotence": True, "reconnect.backoff.max.ms": 200, "log_level": 0}
-        # A deposed leader holds a batch until it times out, and only other brokers tell of that.
+        # A deposed leader holds a batch until the request times out, and only the other brokers
+        # know the new leader. So time out early, and refresh the metadata often.
         options |= {"request.timeout.ms": 3000, "topic.metadata.refresh.interval.ms": 500}
         options["metadata.max.age.ms"] = 60_000
         self._producer = Producer({"bootstrap.servers": settings.broker, **options})
@@ -121,7 +126,7 @@ class Load:
 
 
 def wait_for_progress(settings):
-    """Until the group has committed more of every partition of the edges topic."""
+    """Wait until the workers' committed offset has advanced in every edges partition."""
     before = committed_offsets(settings, "edges")
 
     def has_moved():
@@ -131,11 +136,12 @@ def wait_for_progress(settings):
 
 
 def output(settings):
-    """The committed records, in each sequence whose order is promised."""
+    """Read the committed output, grouped into the sequences within which order is guaranteed."""
     sequences = defaultdict(list)
     for role in ("changes", "rejects", "replies"):
         for message in read_messages(settings, role):
-            # These are rejected where they are read, and are not forwarded to the graph's home.
+            # An unreadable record is rejected by the lane that reads it, and is not forwarded to
+            # the graph's home. So its reject has no fixed order among the graph's other rejects.
             is_unreadable = json.loads(message.value()).get("record") in ("{", "[]", "")
             sequence = role, message.partition(), message.key(), is_unreadable
             sequences[sequence].append((message.value(), message.headers()))
@@ -143,9 +149,10 @@ def output(settings):
 
 
 def assert_as_if_undisturbed(settings, folder, ignored=(), **overrides):
-    """Let a new worker read the same input in peace, and compare. Returns the records' number.
+    """Assert that a new worker, with no faults, gives the same output for the same input.
 
-    `ignored` has the keys of graphs that did not come from the input.
+    `ignored` holds the keys of graphs that did not come from the input. Returns the number of
+    records that were compared.
     """
     wait_until_processed(settings)
     calm = {"prefix": f"{settings.prefix}-calm", "edges_topic": settings.topic("edges")}

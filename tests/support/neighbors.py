@@ -1,4 +1,4 @@
-"""Real programs that stand beside a worker: PostgreSQL, Debezium and a schema registry."""
+"""Real services that tests run next to a worker: PostgreSQL, Debezium and a schema registry."""
 
 import os
 import shutil
@@ -30,10 +30,10 @@ _CONNECT = "+".join(
 
 @contextmanager
 def postgresql():
-    """Yields its port, and a function that runs SQL and returns its rows."""
+    """Run PostgreSQL. Yields its port, and a function that runs SQL and returns the rows."""
     found = sorted(map(str, Path("/usr/lib/postgresql").glob("*/bin/initdb")))
     programs, port = Path(tool(*found, "initdb")).parent, free_port()
-    user = "nobody" if os.getuid() == 0 else None  # it refuses to be root
+    user = "nobody" if os.getuid() == 0 else None  # PostgreSQL refuses to run as root
 
     def run(program, *arguments):
         command = [programs / program, *arguments]
@@ -57,7 +57,10 @@ def postgresql():
 
 
 def start_connect(folder, broker, port, prefix, sink):
-    """Debezium and a `sink`, under the default converters, which write schemas into records."""
+    """Start Kafka Connect with a Debezium source, and a sink with the properties in `sink`.
+
+    Both use the default JSON converters, which write a schema into each record.
+    """
     converter = "org.apache.kafka.connect.json.JsonConverter"
     files = {
         "connect": {
@@ -84,7 +87,8 @@ def start_connect(folder, broker, port, prefix, sink):
             "skipped.operations": "none",
             "topic.creation.default.partitions": 1,
             "topic.creation.default.replication.factor": 1,
-            "topic.creation.default.cleanup.policy": "delete",  # compaction bars a truncate
+            # A truncate event has no key, so a compacted topic would refuse it.
+            "topic.creation.default.cleanup.policy": "delete",
         },
         "sink": {
             "name": f"{prefix}-sink",
@@ -103,7 +107,7 @@ def start_connect(folder, broker, port, prefix, sink):
 
 
 class SchemaRegistry:
-    """Apicurio's, in memory, under its copy of Confluent's API."""
+    """Apicurio Registry, with in-memory storage. `url` is its Confluent-compatible API."""
 
     def __init__(self, folder):
         project = MavenContext().project("io.apicurio", "apicurio-registry-app")

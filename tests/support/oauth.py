@@ -1,4 +1,4 @@
-"""Tokens that Kafka's built-in validator takes, on a listener named OAUTH."""
+"""OAuth tokens that Kafka's built-in validator accepts, and settings for a listener named OAUTH."""
 
 import base64
 import json

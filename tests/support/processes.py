@@ -1,4 +1,4 @@
-"""Running `dyncolor` commands, and seeing what they leave behind."""
+"""Runs `dyncolor` commands, and checks whether they leave processes behind."""
 
 import subprocess
 import sys

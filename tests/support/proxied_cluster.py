@@ -25,10 +25,10 @@ def is_request(data, api_key):
 
 
 class Node(LocalBroker):
-    """Node 1 is also the controller.
+    """One broker of the cluster. Node 1 is also the controller.
 
-    The others send their heartbeats through a `controller_link` of their own. They fetch metadata
-    from the address that the controller advertises, which is node 1's link.
+    Each other node sends its heartbeats through its own `controller_link`. Those nodes fetch
+    metadata from the address that the controller advertises, which is node 1's `controller_link`.
     """
 
     def __init__(self, nodes, folder):
@@ -44,7 +44,11 @@ class Node(LocalBroker):
         self.proxy, self.controller_link = Proxy(behind), Proxy(nodes[0]._controller_port)
 
     def listed_brokers(self):
-        """As this very node tells them. A client would choose for itself which node to ask."""
+        """The ids of the brokers that this node believes to be in the cluster.
+
+        The request is sent over a raw socket, because a Kafka client would choose which node to
+        ask.
+        """
         parser = KafkaProtocol(client_id="test")
         parser.send_request(MetadataRequest(version=4, topics=[]))
         with socket.create_connection(("127.0.0.1", self.port), 30) as connection:
@@ -75,7 +79,7 @@ class Node(LocalBroker):
 
 
 class HeldRequest:
-    """The next request that `picks` is kept back in its proxy until `release`, or for `seconds`."""
+    """Holds the first request that `picks` accepts in its proxy, until `release` or a timeout."""
 
     def __init__(self, picks, seconds):
         self.is_held, self._released = threading.Event(), threading.Event()
@@ -91,7 +95,7 @@ class HeldRequest:
 
 
 class ProxiedCluster:
-    """Workers connect to `proxied_address`, and the tests' own clients to `address`."""
+    """Three brokers. Workers connect to `proxied_address`, and the tests' clients to `address`."""
 
     def __init__(self, folder=None):
         nodes = []
@@ -122,7 +126,10 @@ class ProxiedCluster:
 
     @contextmanager
     def deposed(self, number):
-        """The node goes on serving clients, and does not learn that it leads nothing any more."""
+        """Cut a node off from the controller, so that it loses its leaderships without knowing.
+
+        The node keeps serving clients as if it were still a leader.
+        """
         node, metadata_link = self.nodes[number], self.nodes[1].controller_link
         node.controller_link.cut()
         metadata_link.swallows = lambda request: b"raft-client-%d" % number in request

@@ -1,4 +1,4 @@
-"""A TCP proxy on loopback that loses connections without a word, as NAT and load balancers do."""
+"""A TCP proxy on loopback that silently drops connections, as NAT and load balancers do."""
 
 import math
 import socket
@@ -8,13 +8,17 @@ from contextlib import suppress
 
 
 class Proxy:
-    """It forgets a connection that is quiet for `idle_seconds`, or sends what `swallows` picks."""
+    """Forwards connections to `port`, and can forget them.
+
+    A forgotten connection stays open, but its data is discarded. The proxy forgets a connection
+    that is idle for `idle_seconds`, or that sends a request for which `swallows` returns true.
+    """
 
     def __init__(self, port):
         self.idle_seconds = math.inf
         self.swallows = lambda request: False
-        self.on_request = []  # each sees what a client sends, and may hold it up
-        self.swallowed = 0  # writes to forgotten connections
+        self.on_request = []  # callbacks that see each client write, and may block to delay it
+        self.swallowed = 0  # the number of writes that were discarded
         self._target = ("127.0.0.1", port)
         self._server = socket.create_server(("127.0.0.1", 0))
         self._sockets = [self._server]
@@ -26,7 +30,7 @@ class Proxy:
         self._active_at.clear()
 
     def cut(self):
-        """Close every connection, and each new one until `mend`."""
+        """Close every connection, and keep closing new connections until `mend` is called."""
         self._is_cut = True
         _shut(*self._sockets[1:])
 

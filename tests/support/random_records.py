@@ -40,7 +40,7 @@ DAMAGE = [
 
 
 def random_records(seed, count, graphs=("g", "h", 7, "Zürich", "a longer id", None)):
-    """Each has a key, a value and a `traceparent` header, any of which may be None."""
+    """Make `count` tuples of a key, a value and a `traceparent`, any of which may be None."""
     rng = random.Random(seed)
     keys, traces = [b"g", b"h", "é".encode(), b'"g"', b"", b"\xff", None], [None, b"00-trace", b""]
     return [(rng.choice(keys), _value(rng, graphs), rng.choice(traces)) for _ in range(count)]

@@ -6,7 +6,10 @@ from confluent_kafka import Producer
 
 
 def write_topic(settings, role, values, partition=0, outcome=None, **options):
-    """Write bytes, or objects as JSON. `outcome` is "commit" or "abort" for a transaction."""
+    """Write each value to a topic: bytes as they are, and any other value as JSON.
+
+    If `outcome` is "commit" or "abort", the values are written in a transaction that ends that way.
+    """
     if outcome:
         options["transactional.id"] = f"{settings.prefix}.test-writer"
     producer = Producer({"bootstrap.servers": settings.broker, "retry.backoff.ms": 10, **options})

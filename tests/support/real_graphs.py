@@ -18,7 +18,7 @@ def real_graph(name):
 
 
 def listed_files(index):
-    """The rows of a TSV file in or beside the folder, as a test's parameters."""
+    """The rows of the TSV file `index`, a path relative to `FOLDER`, as pytest parameters."""
     if not (FOLDER / index).exists():
         return [pytest.param(None, marks=pytest.mark.skip(f"{index} is absent"))]
     with (FOLDER / index).open(encoding="utf-8", newline="") as lines:

@@ -1,4 +1,4 @@
-"""The releases, installed from this repository's history into the user's cache."""
+"""Earlier releases of dyncolor, installed from this repository's history into the user's cache."""
 
 import fcntl
 import os
@@ -7,12 +7,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-RELEASES = {1: "8175756", 2: "cd3ecc7"}  # by the newest format of state that each wrote
+# Maps a state format to the commit of the release that wrote that format.
+RELEASES = {1: "8175756", 2: "cd3ecc7"}
 _REPOSITORY = Path(__file__).parents[2]
 
 
 def released_python(commit):
-    """The command that runs Python with that release, and blind to the working tree."""
+    """The command that runs Python with that release installed, ignoring the working tree."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "dyncolor"
     cache.mkdir(parents=True, exist_ok=True)
     home = cache / f"release-{commit}-{sys.implementation.cache_tag}"

@@ -13,7 +13,11 @@ def split_mix(number):
 
 
 class Plain:
-    """Vertices are never removed, so their order is that of their numbers."""
+    """The base of both naive algorithms.
+
+    Vertices are never removed, so the order in which they were added is also the order of their
+    numbers in the real graph.
+    """
 
     def __init__(self):
         self.graph, self.colors = nx.Graph(), {}

@@ -1,4 +1,4 @@
-"""Writes records with other people's libraries, and drives an engine that reads them."""
+"""Writes records with third-party serializers, and drives an engine that reads them."""
 
 import io
 import json
@@ -19,7 +19,8 @@ from pipeline.settings import Settings
 from tests.support.batches import record_batch
 from tests.support.driver import sent
 
-_LATE = 4 * 10**12  # in ms: no time of a test is after its record's
+# The records' Kafka timestamp in ms, which is later than any event time in the tests.
+_LATE = 4 * 10**12
 
 
 def text(value):
@@ -27,7 +28,7 @@ def text(value):
 
 
 def envelope(payload, **types):
-    """As Kafka Connect's JSON converter writes. `types` are the schemas of the payload's fields."""
+    """Wrap a payload as Kafka Connect's JSON converter does. `types` has each field's schema."""
     return {"schema": struct(**types), "payload": payload}
 
 
@@ -46,7 +47,7 @@ def in_avro(schema, value):
 
 
 def compiled(source):
-    """The descriptors of a .proto text's imports, and last its own."""
+    """Compile .proto source. Returns the file descriptors of its imports, followed by its own."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "main.proto").write_text(source)
         known = [resources.files("grpc_tools") / "_proto", Path(date_pb2.__file__).parents[2]]
@@ -56,7 +57,7 @@ def compiled(source):
 
 
 def protobuf_writer(source, name):
-    """A function from a message's JSON form to its bytes."""
+    """Make a function that serializes a message of type `name`, given the message's JSON form."""
     pool = descriptor_pool.DescriptorPool()
     for file in compiled(source):
         pool.Add(file)
@@ -65,7 +66,7 @@ def protobuf_writer(source, name):
 
 
 class Topic:
-    """An engine that gets each schema when it waits for it, as from a worker's registry."""
+    """Feeds records to an engine, and supplies each schema that it needs, as a registry would."""
 
     def __init__(self, **settings):
         self.settings = Settings(**settings)
@@ -73,7 +74,10 @@ class Topic:
         self.engine = Engine(self.settings, schemas=self.schemas)
 
     def register(self, kind, *sources, frame=None):
-        """The main source comes last. Returns the frame."""
+        """Register a schema, whose main source comes last in `sources`.
+
+        Returns the frame: the bytes that precede a record's body and identify its schema.
+        """
         frame = frame or (len(self._registered) + 1).to_bytes(5)
         texts = [one if isinstance(one, str) else json.dumps(one) for one in sources]
         self._registered[frame] = kind, {f"{at}.proto": one for at, one in enumerate(texts)}
@@ -86,7 +90,7 @@ class Topic:
         return self.send_records([(key, value, headers) for value in values])
 
     def send_records(self, records):
-        """Returns their changes and rejects."""
+        """Process (key, value, headers) records as one fetch. Returns their changes and rejects."""
         batch = record_batch(
             self._offset, [(text(k), text(v), h) for k, v, h in records], time=_LATE
         )

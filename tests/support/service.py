@@ -1,4 +1,4 @@
-"""Workers that the tests of a module share, and plain HTTP to ask them with."""
+"""Workers that the tests of a module share, and a plain HTTP client to query them."""
 
 import http.client
 import json
@@ -23,19 +23,19 @@ class Service(NamedTuple):
     client: Client
 
     def insert(self, graph, *edges):
-        """Returns when the edges are committed."""
+        """Insert the edges, and wait until the workers have committed them."""
         self.client.publish(graph, [("insert", u, v) for u, v in edges])
         self.client.wait()
 
     def expire_changes(self):
-        """Of partition 0, as retention would."""
+        """Delete every record in partition 0 of the changes topic, as retention would."""
         admin = AdminClient({"bootstrap.servers": self.settings.broker, "log_level": 0})
         everything = TopicPartition(self.settings.topic("changes"), 0, OFFSET_END)
         for deletion in admin.delete_records([everything]).values():
             deletion.result(30)
 
     def forge_change(self, graph, value):
-        """Write to partition 0 of the changes topic behind the workers' backs."""
+        """Write a record that no worker produced to partition 0 of the changes topic."""
         producer = Producer({"bootstrap.servers": self.settings.broker, "log_level": 0})
         producer.produce(self.settings.topic("changes"), value, graph, partition=0)
         assert producer.flush(30) == 0
@@ -47,7 +47,8 @@ def running_service(broker, folder, workers=1, **overrides):
     settings = Settings(broker=broker.address, prefix=prefix, connect_timeout=30, **overrides)
     with ExitStack() as stack:
         started = [Worker(settings, folder) for _ in range(workers)]
-        stack.callback(lambda: [worker.stop(grace=0) for worker in started])  # or their successors
+        # Read the list only on exit, because a test may replace a worker in it.
+        stack.callback(lambda: [worker.stop(grace=0) for worker in started])
 
         def has_its_share(worker):
             return worker.is_ready() and worker.get("/metrics").count("_state_bytes{") == share
@@ -59,7 +60,7 @@ def running_service(broker, folder, workers=1, **overrides):
 
 @contextmanager
 def opened(url, target, headers=None, method="GET", body=None):
-    """The response to `target`, which is sent exactly as it is given."""
+    """Request `target` exactly as given, with no URL normalization, and yield the response."""
     with closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=30)) as connection:
         connection.request(method, target, body, headers or {})
         with connection.getresponse() as response:
@@ -87,7 +88,7 @@ def fetch(url, target, headers=None, method="GET", body=None):
 
 
 def server_sent_events(response):
-    """Each event's name and its data as JSON."""
+    """Yield the name and the decoded JSON data of each server-sent event in the response."""
     name = "message"
     for line in response:
         field, _, value = line.decode().rstrip("\n").partition(": ")

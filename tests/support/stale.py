@@ -1,4 +1,7 @@
-"""A compiled module hides its source, so tests would pass or fail on code that is gone."""
+"""Finds outdated compiled modules.
+
+Python imports a compiled module instead of its source, so tests would otherwise run old code.
+"""
 
 from pathlib import Path
 
@@ -8,7 +11,7 @@ PACKAGES = ("coloring", "pipeline")
 
 
 def stale_modules(root):
-    """The compiled modules that are older than one of their sources, or have none."""
+    """The compiled modules that are older than one of their sources, or whose source is gone."""
     tree, stale = create_dependency_tree(quiet=True), []
     packages = [Path(root, name).resolve() for name in PACKAGES]
     for compiled in sorted(path for package in packages for path in package.rglob("*.so")):
@@ -19,6 +22,9 @@ def stale_modules(root):
 
 
 def _last_edit(tree, source, packages):
-    """Cython's own headers are left out, since pip installs them after it has compiled."""
+    """The latest modification time of `source` and of the project's files that it depends on.
+
+    Cython's own headers are left out, because pip installs them after it has compiled the project.
+    """
     paths = [Path(name).resolve() for name in tree.all_dependencies(str(source))]
     return max(path.stat().st_mtime for path in paths if set(packages) & set(path.parents))

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import pytest
 
-# `make test-slow` installs programs here. They come first, because their versions fit each other.
+# `make test-slow` installs programs here. This folder is searched before PATH, because the versions
+# in it are compatible with each other.
 INSTALLED_TOOLS = Path(__file__).parents[2] / "build/tools/bin"
 
 
 def tool(*names):
-    """The path of the first of these programs that is installed. See `lack` for when none is."""
+    """The path of the first of these programs that is installed. If none is, calls `lack`."""
     for name in names:
         if path := shutil.which(name, path=INSTALLED_TOOLS) or shutil.which(name):
             return path

@@ -31,7 +31,7 @@ def partitions(reader, topic, offset=-2):
 
 
 def read_messages(settings, role):
-    """All that is committed now, by partition and then by offset."""
+    """Read every committed message of a topic, sorted by partition and then by offset."""
     reader = consumer(settings)
     unread = partitions(reader, settings.topic(role))
     reader.assign(unread)
@@ -61,7 +61,10 @@ def color_table(settings):
 
 
 def produce(settings, records, **config):
-    """Each record is a dict of `Producer.produce` arguments. The default partitioner is Java's."""
+    """Publish records, each a dict of `Producer.produce` arguments, to the edges topic.
+
+    By default, keys are partitioned as Kafka's Java client partitions them.
+    """
     failures = []
     defaults = {"partitioner": "murmur2_random", "enable.idempotence": True, "log_level": 0}
     producer = Producer({"bootstrap.servers": settings.broker, **defaults, **config})
@@ -80,14 +83,14 @@ def keyed(event):
 
 
 def bounds(settings, role):
-    """Each partition's first offset and end."""
+    """The first offset and the end offset of each partition of a topic."""
     with closing(consumer(settings)) as reader:
         listed = partitions(reader, settings.topic(role))
         return _once_ready(lambda: [reader.get_watermark_offsets(one, 30) for one in listed])
 
 
 def committed_offsets(settings, role):
-    """The workers' offset in each partition."""
+    """The offset that the workers' consumer group has committed in each partition of a topic."""
     # A read_committed consumer would wait for a moment without an open transaction.
     options = {"group.id": settings.group, "isolation.level": "read_uncommitted", "log_level": 0}
     with closing(Consumer({"bootstrap.servers": settings.broker, **options})) as reader:
@@ -97,7 +100,7 @@ def committed_offsets(settings, role):
 
 
 def _once_ready(ask):
-    """A broker that has just started refuses some questions."""
+    """Call `ask` until it succeeds. A broker that has just started refuses some requests."""
 
     def answer():
         with suppress(KafkaException):
@@ -107,7 +110,7 @@ def _once_ready(ask):
 
 
 def wait_until_processed(settings, timeout=90):
-    """Until the group has committed all of the edges topic and then all of the routed one."""
+    """Wait until the workers have committed the whole edges topic, and then the routed topic."""
 
     def is_done(role):
         ends = [end for _, end in bounds(settings, role)]
@@ -117,14 +120,14 @@ def wait_until_processed(settings, timeout=90):
 
 
 class Operator:
-    """Does to the topics what an operator might, and returns when the broker shows it."""
+    """Changes topics as an operator might, and waits until the broker shows each change."""
 
     def __init__(self, settings, data_dir=None):
         self.settings, self.data_dir = settings, data_dir
         self.admin = AdminClient({"bootstrap.servers": settings.broker, "log_level": 0})
 
     def describe(self, role):
-        """The topic's partitions by number: none if it does not exist."""
+        """The topic's partitions by number, or an empty dict if the topic does not exist."""
         topic = self.admin.list_topics(timeout=30).topics.get(self.settings.topic(role))
         return topic.partitions if topic else {}
 

@@ -2,8 +2,9 @@
 
     python -m pytest -p tests.support.uncompiled tests/coloring
 
-Compiled code checks no index. Here one past either end of an array raises, and so does a value
-that needs more than 32 bits. Tests on large graphs are skipped or scaled down.
+Compiled code does not check array indexes. With this plugin, an index beyond either end of an array
+raises an error, and so does storing a value that needs more than 32 bits. Tests on large graphs are
+skipped or scaled down.
 """
 
 import sys
@@ -25,7 +26,10 @@ class SourceFinder:
 
 
 class CheckedMemory(array):
-    """Python would read a negative index from the end, and C from before the start."""
+    """An array that refuses negative indexes.
+
+    Python would count such an index from the end, but C would access memory before the array.
+    """
 
     def __getitem__(self, index):
         if type(index) is int and index < 0:

@@ -27,7 +27,7 @@ def environment_for(settings):
 
 
 def eventually(condition, what, timeout=60):
-    """The first true value of `condition()`."""
+    """Poll `condition()` until its value is true, and return that value. Fails on a timeout."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):
         assert time.monotonic() < deadline, f"timed out waiting for {what}"
@@ -60,7 +60,7 @@ class Worker(TetheredProcess):
             return response.read().decode()
 
     def metric(self, name):
-        """The sum of its series."""
+        """The value of the metric `coloring_<name>`, summed over all of its label sets."""
         values = re.findall(rf"^coloring_{name}(?:{{.*}})? (.+)", self.get("/metrics"), re.M)
         return sum(map(float, values))
 
@@ -69,7 +69,7 @@ class Worker(TetheredProcess):
         return self.returncode
 
     def recoveries(self):
-        """The home of each recovery so far."""
+        """The homes that this worker has recovered so far, with one entry for each recovery."""
         return [int(home) for home in re.findall(r"partition (\d+): recovered", self.log)]
 
     def is_ready(self):
