@@ -27,7 +27,7 @@ each = pytest.mark.parametrize("algorithm", BIPARTITE)
 
 
 class Rule:
-    """Which vertices get which color, written as plainly as it can be."""
+    """A naive model of which color each vertex gets under a bipartite algorithm."""
 
     def __init__(self, algorithm):
         self.algorithm = algorithm
@@ -40,7 +40,7 @@ class Rule:
         return twin, twin.do(*update)
 
     def do(self, op, u, v=None):
-        """Returns the reason of a refusal, or how many vertices were recolored."""
+        """Apply an update. Returns the reason for a refusal, or the number of recolorings."""
         if op == "insert":
             return self._insert(u, v)
         if op == "add_vertex":
@@ -84,7 +84,10 @@ def counts(graph):
 
 
 class RuleMachine(GraphMachine):
-    """`quiet` lists no changes, and so takes other paths. It is never restored."""
+    """Checks a graph against `Rule`, along with a second graph, `quiet`, that emits no changes.
+
+    Emitting no changes takes other code paths. `quiet` is never restored.
+    """
 
     def __init__(self, algorithm):
         super().__init__()
@@ -151,7 +154,7 @@ def test_the_two_colorings_list_the_same_changes_in_the_same_order():
 @each
 @pytest.mark.parametrize("emit_changes", [True, False])
 def test_a_restored_graph_goes_on_word_for_word(algorithm, emit_changes):
-    """Forests, roots and the order of neighbors all differ after a restore. Nothing else may."""
+    """A restore changes the forests, roots and order of neighbors, but must change no result."""
     churn = 600 if algorithm == "bipartite" else 0
     updates = list(random_graph(200, 260 if churn else 600, churn=churn, seed=3))
     undisturbed, graph = (shrunk(algorithm, emit_changes=emit_changes) for _ in range(2))
@@ -192,7 +195,7 @@ def test_churn_at_real_thresholds(shape):
 
 
 def test_connectivity_through_insert_delete_and_color_alone():
-    """The reduction of section 2.1, which carries connectivity's lower bound over to coloring."""
+    """The paper's reduction (section 2.1), which gives coloring connectivity's lower bound."""
 
     def connected(u, v):
         same = graph.color(u) == graph.color(v)
@@ -280,7 +283,10 @@ def test_a_long_path_is_ordinary_input(algorithm):
 
 @compiled_only
 def test_cutting_and_rejoining_a_long_path_never_walks_it():
-    """The path is an odd ring with one gap, so each join flips: 10**10 visible changes in all."""
+    """The path is an odd cycle with one edge missing, so each rejoining flips one part's colors.
+
+    That makes about 10**10 visible recolorings in all.
+    """
     rng = random.Random(1)
     vertices, rounds = 400_001, 120_000
     graph = Graph("bipartite", emit_changes=False)
@@ -306,7 +312,7 @@ def test_log_stays_within_its_colors_at_every_size(seed):
     graph._editor.check()
 
 
-# The faults of the paper's pseudo-code.
+# The tests below cover the mistakes in the paper's pseudo-code.
 
 
 def play(algorithm, *updates):
@@ -325,10 +331,10 @@ def test_union_explicit_recolors_inside_one_component():
 
 @pytest.mark.parametrize("edge", [("x", "y"), ("y", "x")])
 def test_union_explicit_takes_sides_from_the_new_root(edge):
-    """x is the root of the smaller set, so its flag says "with the root" until the union.
+    """x is the root of the smaller set, so until the union its flag says "on the root's side".
 
-    The sides become {x, p, q, r} and {y, z}. Read the stale flag, and x avoids the colors of its
-    own side and not those of the other.
+    The sides become {x, p, q, r} and {y, z}. If the algorithm read the stale flag, x would avoid
+    the colors of its own side instead of those of the other side.
     """
     checked = play("bipartite-log", *inserts(("y", "p"), ("y", "q"), ("y", "r"), ("x", "z")))
     assert checked.told["x"] == checked.told["y"] == 1
@@ -349,7 +355,8 @@ def test_links_and_cuts_move_roots_and_no_color(emit_changes):
             graph = Graph("bipartite", emit_changes=emit_changes)
             graph.apply(inserts(*ring))
             before = graph.colors(), counts(graph)
-            # The first delete finds a replacement, the second splits, and the insert links.
+            # The first delete finds a replacement edge, the second splits the component, and the
+            # insert links the two parts again.
             for update in ("delete", *first), ("delete", *second[::-1]), ("insert", *first):
                 assert attempt(graph, update) == ()
                 graph._editor.check()  # compares the remembered colors with those of the trees

@@ -177,7 +177,7 @@ def test_a_whole_number_may_be_written_with_a_point():
 @compiled_only
 @pytest.mark.parametrize("name", shapes(1))
 def test_a_rule_reads_only_what_it_applies_to(name):
-    """If an update took time linear in the graph, each of these would take many minutes."""
+    """If an update took time linear in the graph's size, each case would take many minutes."""
     options, setup, updates = shapes(300_000)[name]
     graph = Graph(emit_changes=False, **options)
     assert graph.apply(setup + updates).rejected == ()

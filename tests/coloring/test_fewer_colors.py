@@ -1,4 +1,4 @@
-"""budget, compact, max_colors and pins."""
+"""The `budget` and `max_colors` options, the `compact` op, and pins."""
 
 import itertools
 import random
@@ -43,13 +43,14 @@ def is_proper(graph):
 
 
 class DialMachine(GraphMachine):
-    """`general` under the oracle, and `sparse` beside it."""
+    """Applies the same updates to a `general` and a `sparse` graph, and checks both."""
 
     def __init__(self, **options):
         super().__init__()
         self.checked = CheckedGraph("general", **options)
         self.sparse = CheckedGraph("sparse", **options)
-        # With no budget, an insert recolors one vertex, or all that it takes to avoid a refusal.
+        # With no budget, an insert recolors at most one vertex, unless `max_colors` is set. Then it
+        # recolors as many vertices as it takes to avoid a refusal.
         self.most_moved = options.get("budget", 10**9 if "max_colors" in options else 1)
         self.max_colors = options.get("max_colors", 10**9)
 
@@ -109,7 +110,7 @@ def test_state_machine(options):
 
 @both
 def test_a_restored_graph_continues_exactly(algorithm):
-    """Large enough for hashed neighbor sets and long searches."""
+    """The graph is large enough to have hashed neighbor sets and long searches."""
     rng = random.Random(2)
     vertices, steps = (110, 24_000) if COMPILED else (25, 1200)
     undisturbed, restored = Graph(algorithm, budget=40), Graph(algorithm, budget=40)
@@ -191,7 +192,7 @@ def test_compact_retires_the_colors_that_deletes_left(algorithm):
     graph = built(itertools.combinations(range(8), 2), algorithm)
     graph.apply([("delete", u, v) for u, v in graph.edges() if (u + v) % 2 == 0])
     assert graph.compact(budget=0) == ()
-    assert len(graph.compact(budget=1000)) == 6  # the fewest that can empty six colors
+    assert len(graph.compact(budget=1000)) == 6  # emptying six color classes takes six recolorings
     assert graph.num_colors == 2
     assert graph.compact() == ()
 
@@ -281,7 +282,7 @@ def test_hubs_do_not_make_a_hopeless_search_endless():
 @compiled_only
 @pytest.mark.parametrize("op", ["insert", "compact"])
 def test_a_long_search_lets_other_threads_run_and_survives_an_interrupt(op):
-    """Mycielski's graph needs seven colors with its last edge, and no clique shows that."""
+    """With its last edge, Mycielski's graph needs seven colors, but no clique proves that."""
     *edges, last = nx.mycielski_graph(7).edges
     graph = built(edges, max_colors=6)
     hopeless = Graph(budget=2**31 - 2)
@@ -289,7 +290,7 @@ def test_a_long_search_lets_other_threads_run_and_survives_an_interrupt(op):
         hopeless._editor.replay(effects)
 
     def interrupt():
-        time.sleep(0.05)  # waking up needs the GIL
+        time.sleep(0.05)  # this thread can wake up only if the search releases the GIL
         signal.raise_signal(signal.SIGINT)
 
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,4 +1,4 @@
-"""`Graph` as Python people use it."""
+"""The public API of `Graph`, used as a Python programmer would use it."""
 
 import copy
 import doctest
@@ -89,7 +89,7 @@ def test_a_vertex_comes_back_as_it_went_in():
     graph.insert(1.0, "1")
     assert graph.insert(True, "1") == ()
     assert attempt(graph, ("insert", 1, True)) == attempt(graph, ("insert", 2, 2.0)) == "self_loop"
-    graph.insert(-1, -2)  # one hash
+    graph.insert(-1, -2)  # these two ids have the same hash
     graph.insert(None, (1, 2))
     assert list(map(repr, graph)) == ["1.0", "'1'", "-1", "-2", "None", "(1, 2)"]
     assert repr(graph.remove_vertex(1)[0].vertex) == "1.0"

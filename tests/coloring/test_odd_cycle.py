@@ -1,4 +1,4 @@
-"""What a refused edge tells about its cycle."""
+"""What the refusal of an edge reports about the odd cycle that the edge would close."""
 
 import random
 from itertools import pairwise
@@ -53,7 +53,10 @@ def test_the_cycle_is_a_shortest_one(algorithm):
 
 @pytest.mark.parametrize("make", [Graph, shrunk])
 def test_the_order_of_the_edges_does_not_matter(make):
-    """A grid has many shortest paths. With shrunk thresholds, searches also give up and cut."""
+    """A grid has many shortest paths, and every algorithm must report the same one.
+
+    With lowered thresholds, some searches also give up, and long cycles are not listed in full.
+    """
     rng = random.Random(1)
     grid = nx.grid_2d_graph(6, 6)
     grid.add_edges_from(pairwise([(0, 0), *((0, -step) for step in range(1, 9))]))

@@ -50,7 +50,7 @@ REPAIRED = {"insert", "join", "allow", "separate", "order", "tie", "set_size"}
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("options", [{"spread": [5, 2]}, {"balance": 2, "capacity": 4}])
 def test_repairs_refusals_and_improve_match_brute_force(options, seed):
-    """A repair has the least price and then the least cost, and only the impossible is refused."""
+    """A repair has the least price, then the least cost. Only impossible updates are refused."""
     rng, judged, repairs = random.Random(seed), Judged(max_colors=4, **options), 0
     for _ in range(250 if COMPILED else 40):
         update = random_plan_update(rng, 5, 4)
@@ -79,7 +79,7 @@ def test_with_no_highest_color_only_the_impossible_is_refused(seed):
     rng, judged = random.Random(seed), Judged()
     for _ in range(150 if COMPILED else 40):
         if (update := random_plan_update(rng, 4, 4))[0] != "configure":
-            # An assigned color must hold at first, as a pinned one does.
+            # An assigned vertex must get exactly that color, so model the update as a pin.
             model = judged.model.after("pin" if update[0] == "assign" else update[0], *update[1:])
             assert not (isinstance(judged.do(*update), str) and model.can_be_colored(9)), update
 

@@ -1,6 +1,7 @@
-"""Each line of pickles/format-N.jsonl has a pickle made by that format's release, and what it held.
+"""Pickles from earlier releases must still load.
 
-Never write these files anew: users have such pickles.
+Each line of pickles/format-N.jsonl has a pickle made by the release that wrote format N, and the
+contents of the pickled graph. Never regenerate these files, because users have such pickles.
 """
 
 import base64

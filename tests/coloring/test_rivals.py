@@ -32,7 +32,10 @@ def test_any_updates_snapshots_and_restores(algorithm, options):
 
 
 def follow_oracle(graph, oracle, updates):
-    """The graph is sometimes replaced by one restored from a snapshot and its journal."""
+    """Apply the updates to the graph and the oracle, and assert that their colors stay equal.
+
+    Now and then the graph is replaced by one that is restored from a snapshot and its journal.
+    """
     chance, log = random.Random(0), []
     graph._editor.start_journal()
     for op, u, v in updates:
@@ -120,7 +123,8 @@ def test_an_interrupted_reset_changes_nothing(monkeypatch):
 
 def test_a_bucket_for_each_vertex_is_refused_before_a_color_could_overflow():
     graph = Graph("buckets", depth=1)
-    graph._editor.replay((bytes([22, 3, 0x80, 0x80, 0x80, 0x80, 2, 0, 0]), []))  # a base of 2**29
+    # This journal entry sets the algorithm's base to 2**29.
+    graph._editor.replay((bytes([22, 3, 0x80, 0x80, 0x80, 0x80, 2, 0, 0]), []))
     graph.insert(0, 1)
     with pytest.raises(ColoringError, match="use a depth of 2"):
         graph.insert(2, 3)

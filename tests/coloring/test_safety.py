@@ -1,4 +1,4 @@
-"""The library never crashes the interpreter, and never goes on damaged."""
+"""The library never crashes the interpreter, and never keeps working on a damaged graph."""
 
 import signal
 import subprocess

@@ -17,7 +17,7 @@ SEEDS = 90 if COMPILED else 24
 
 
 class Plan:
-    """The rules as plain data, and every coloring that keeps them."""
+    """The rules as plain data, which can list every coloring that satisfies them."""
 
     def __init__(self, max_colors, capacity=None):
         self.palette, self.capacity = range(1, max_colors + 1), capacity
@@ -140,7 +140,7 @@ def test_a_large_clique_is_a_proof():
 
 
 def planted(vertices, colors, density, seed):
-    """A random graph that those colors suffice for, as v % colors + 1 shows."""
+    """The edges of a random graph for which `v % colors + 1` is a proper coloring."""
     edges = [
         (u, v) for u, v in nx.gnp_random_graph(vertices, density, seed).edges if (u - v) % colors
     ]

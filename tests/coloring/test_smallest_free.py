@@ -22,7 +22,7 @@ lowering = pytest.mark.parametrize("lower_on_delete", [False, True])
 
 
 class Rule:
-    """Which vertex gets which color, written as plainly as it can be."""
+    """A naive model of which color each vertex gets under `general` and `sparse`."""
 
     def __init__(self, lower_on_delete=False):
         self.graph = nx.Graph()
@@ -86,7 +86,7 @@ def test_state_machine(algorithm, lower_on_delete):
     ("vertices", "length"), [(5, 5 if COMPILED else 4), pytest.param(4, 6, marks=pytest.mark.slow)]
 )
 def test_every_short_sequence(vertices, length, lower_on_delete):
-    # Sequences come in lexical order, so a prefix is judged once, not once for each ending.
+    # Many sequences share a prefix. `rule_after` remembers each prefix, so it is checked only once.
     rule_after = {(): Rule(lower_on_delete)}
     for updates in toggle_sequences(vertices, length):
         graphs = [shrunk(name, lower_on_delete=lower_on_delete) for name in ("general", "sparse")]
@@ -137,7 +137,7 @@ def test_high_vertices_stay_few_as_the_threshold_rises():
     graph = Graph()
     general = graph._editor.store.algorithm
     for hub in range(60):
-        # Each hub just reaches the threshold, and most are left far behind by it.
+        # Each hub's degree just reaches the threshold, which later rises far above most hubs.
         while hub not in graph or graph.degree(hub) < general.threshold:
             graph.insert(hub, ("leaf", graph.num_edges))
         assert general.threshold == max(32, math.ceil(math.sqrt(2 * graph.num_edges)))
@@ -162,7 +162,7 @@ def test_a_hub_that_is_recolored_again_and_again(algorithm):
     assert (graph.degree("a"), graph.degree("b"), graph.max_degree) == (0, leaves, leaves + 1)
 
 
-# The faults of the paper's pseudo-code.
+# The tests below cover the mistakes in the paper's pseudo-code.
 
 
 def play(algorithm, *updates):
@@ -178,7 +178,8 @@ def inserts(*edges):
 
 def test_insert_counts_the_new_edge_before_it_recolors():
     checked = play("general", *inserts((1, 2), (1, 0), (1, 5)))
-    assert 0 in checked.graph._editor.store.algorithm.high_vertices()  # vertex 1 has the number 0
+    # Vertex 1 was added first, so its internal number is 0.
+    assert 0 in checked.graph._editor.store.algorithm.high_vertices()
     checked.do("insert", 4, 1)
     assert checked.told[4] != checked.told[1]
 

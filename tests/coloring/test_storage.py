@@ -1,4 +1,4 @@
-"""The stored form and frozen views: what the worker builds on."""
+"""The stored form of a graph and its frozen views, both of which the worker relies on."""
 
 import contextlib
 import itertools
@@ -23,7 +23,8 @@ def test_the_format_is_fixed():
     graph._editor.start_journal()
     graph.apply([("insert", "a", "b"), ("insert", "b", "c"), ("pin", "c", 300), ("pin", "b", 2)])
     graph.apply([("unpin", "b"), ("delete", "a", "b"), ("remove_vertex", "a")])
-    # A transaction puts an edge before its recolorings. Older snapshots have pins before edges.
+    # A transaction records an edge before the recolorings that it causes. Older snapshots list pins
+    # before edges.
     start, end = [1, 0, 1, 1, 1, 1], [1, 2, 1, 3, 1, 2, 5, 2, 0xAC, 2, 7, 2, 7, 1, 8, 1]
     end += [4, 0, 1, 2, 0]
     in_transaction = bytes([*start, 3, 0, 1, 5, 1, 2, *end]), ["a", "b", "c"]
@@ -131,7 +132,7 @@ def test_a_view_is_frozen(algorithm):
 
 
 def test_the_stored_codes_of_plans_keep_their_meaning():
-    """Each kind of rule is added, renewed and removed here. Never regenerate these bytes."""
+    """These bytes add, renew and remove each kind of rule. Never regenerate them."""
     ops = bytes.fromhex(
         "0100010101011900010202000501030102011901020201030502021b020001000500051300c096b102010301"
         "1d0203000503021f0003030407032100320d01000d01010104011d0004000504051b01040101190204020100"

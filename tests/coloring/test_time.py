@@ -11,7 +11,7 @@ TTL = 5
 
 
 class Window:
-    """What a graph with a ttl should hold, by plain bookkeeping."""
+    """A naive model of what a graph with a `ttl` should hold."""
 
     def __init__(self, drops):
         self.now, self.seen, self.vertices, self.pins, self.drops = 0, {}, set(), set(), drops

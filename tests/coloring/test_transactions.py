@@ -1,4 +1,4 @@
-"""Previews and atomic batches, against a twin that never saw them."""
+"""Previews and refused atomic batches must leave a graph equal to a twin that never saw them."""
 
 import contextlib
 import pickle

@@ -10,7 +10,7 @@ from tests.support.workers import eventually
 
 @pytest.fixture(scope="package")
 def stack(tmp_path_factory):
-    """Prometheus has seen both workers ready, each with half of the partitions."""
+    """A running stack in which Prometheus has seen both workers ready, each with half the homes."""
     tool("prometheus")
     with Stack(tmp_path_factory.mktemp("stack")) as stack:
         stack.start_prometheus()
@@ -29,7 +29,8 @@ def stack(tmp_path_factory):
 @pytest.fixture(scope="package")
 def scraped(stack):
     produce(Settings(broker=stack.broker), traffic.records())
-    # A rate needs two samples, also of the series that this work began.
+    # A rate needs two samples of a series, and this traffic has only just created some series. So
+    # wait until the totals were already complete a second ago.
     done = (
         f"sum(coloring_updates_total offset 1s) >= {traffic.UPDATES}"
         " and sum(coloring_rejects_total offset 1s) >= 2"

@@ -11,7 +11,7 @@ from tests.support.ports import free_port
 from tests.support.tools import tool
 from tests.support.workers import eventually
 
-# These make pods from the workloads, and find the pods that the disruption budget covers.
+# These controllers create the workloads' pods, and find the pods that the disruption budget covers.
 CONTROLLERS = "deployment,replicaset,job,serviceaccount,disruption"
 
 
@@ -35,13 +35,13 @@ class ControlPlane(ExitStack):
         )
 
     def try_kubectl(self, *arguments, stdin=""):
-        """The finished command. A warning from the server counts as a failure."""
+        """Run kubectl and return the finished process. A server warning counts as a failure."""
         own_files = [f"--kubeconfig={self._config}", f"--cache-dir={self._folder / 'cache'}"]
         command = [tool("kubectl"), *own_files, "--warnings-as-errors", *arguments]
         return subprocess.run(command, input=stdin, capture_output=True, text=True, timeout=60)
 
     def kubectl(self, *arguments, stdin=""):
-        """The output of a command that must succeed."""
+        """Run kubectl, assert that it succeeds, and return its output."""
         result = self.try_kubectl(*arguments, stdin=stdin)
         assert result.returncode == 0, result.stdout + result.stderr
         return result.stdout

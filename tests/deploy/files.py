@@ -45,7 +45,7 @@ def instruction(name):
 
 
 def image_environment():
-    """The image's settings. Its PATH means nothing outside it."""
+    """The variables that the Dockerfile sets, except PATH, which only applies inside the image."""
     pairs = (pair.split("=", 1) for pair in shlex.split(instruction("ENV")))
     return {name: value for name, value in pairs if name != "PATH"}
 

@@ -13,8 +13,9 @@ from pipeline.broker.tether import TetheredProcess
 from tests.deploy.files import ROOT
 from tests.support.tools import lack, tool
 
-BASE_IMAGES = ROOT / "build/base-images"  # .ci/install-deploy-tools makes them.
-# By default buildah raises these limits, which not every machine allows. We keep the present ones.
+BASE_IMAGES = ROOT / "build/base-images"  # .ci/install-deploy-tools creates these images
+# By default buildah raises these resource limits, which not every machine allows. These flags keep
+# the current limits.
 LIMIT_FLAGS = [
     "--ulimit={}={}:{}".format(name, *resource.getrlimit(limit))
     for name, limit in [("nofile", resource.RLIMIT_NOFILE), ("nproc", resource.RLIMIT_NPROC)]
@@ -22,7 +23,7 @@ LIMIT_FLAGS = [
 
 
 class Buildah:
-    """Keeps all of its images and containers in `folder`."""
+    """Runs buildah, keeping all of its images and containers in `folder`."""
 
     def __init__(self, folder):
         if os.geteuid() != 0:
@@ -47,7 +48,7 @@ class Buildah:
         return subprocess.run(command, env=self.environment, capture_output=True, text=True)
 
     def __call__(self, *arguments):
-        """The output of a command that must succeed."""
+        """Run buildah, assert that it succeeds, and return its output."""
         result = self.attempt(*arguments)
         assert result.returncode == 0, result.stdout + result.stderr
         return result.stdout.strip()
@@ -58,7 +59,7 @@ class Buildah:
         self("build", *flags, f"--file={dockerfile}", ROOT)
 
     def create_container(self, image):
-        """The new container's name."""
+        """Create a container from the image, and return the container's name."""
         return self("from", "--pull=never", *LIMIT_FLAGS, *self._policy_flags, image)
 
     def add_stand_in(self, image):
@@ -96,7 +97,7 @@ class Container:
         return self._buildah.attempt(*self._run_arguments(command, flags))
 
     def run(self, *command, flags=()):
-        """The output of a command that must succeed."""
+        """Run a command in the container, assert that it succeeds, and return its output."""
         return self._buildah(*self._run_arguments(command, flags))
 
     def start(self, log, flags):
@@ -105,7 +106,7 @@ class Container:
         return TetheredProcess([*self._buildah.command, *arguments], log, self._buildah.environment)
 
     def files_of(self, user):
-        """Whatever a user writes in the container belongs to that user."""
+        """The container's files that `user` owns. These include all that the user created."""
         return [path for path in self._root.rglob("*") if path.lstat().st_uid == user]
 
     def _run_arguments(self, command, flags):

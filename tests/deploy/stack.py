@@ -24,7 +24,7 @@ TOKEN = "a-token-for-tests"
 
 
 def get(url, token=None):
-    """A status and a body. The status is None while nothing listens."""
+    """Send a GET request. Returns the status and the body, or (None, "") if nothing listens."""
     headers = {"Authorization": f"Bearer {token}"} if token else {}
     try:
         with urllib.request.urlopen(urllib.request.Request(url, None, headers), timeout=30) as got:
@@ -45,7 +45,10 @@ def environment_of(service):
 
 
 class WorkerContainer(TetheredProcess):
-    """The image's command with the image's variables, then those given, on a loopback port."""
+    """Runs the image's command as a local process that listens on a loopback port.
+
+    The process gets the image's environment variables, overridden by `variables`.
+    """
 
     def __init__(self, variables, port, log, arguments=None):
         self.url, self.log = f"http://127.0.0.1:{port}", log
@@ -79,7 +82,7 @@ class Stack(ExitStack):
         return re.sub(r"([\w.-]*):(\d{4,5})\b", replace, text)
 
     def start_kafka(self):
-        # The image turns KAFKA_A_B into the property a.b.
+        # Kafka's image turns the variable KAFKA_A_B into the broker property a.b.
         properties = {
             name.removeprefix("KAFKA_").lower().replace("_", "."): self.localize(value, "kafka")
             for name, value in environment_of("kafka").items()
@@ -121,7 +124,7 @@ class Stack(ExitStack):
         return json.loads(body)["data"]
 
     def query(self, expression):
-        """Each series' labels and value."""
+        """Run a Prometheus query, and return the labels and the value of each series."""
         found = self.api("query", query=expression)["result"]
         return [(series["metric"], float(series["value"][1])) for series in found]
 

@@ -21,7 +21,7 @@ WORKER, BACKUP = "dyncolor", "dyncolor-backup"
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    """The steps of docs/deployment.md have been followed, and a backup has been asked for."""
+    """A control plane set up as docs/deployment.md says, with one backup job requested."""
     with ControlPlane(tmp_path_factory.mktemp("cluster")) as cluster:
         cluster.start()
         modes = [f"pod-security.kubernetes.io/{mode}=restricted" for mode in ("enforce", "warn")]
@@ -41,7 +41,8 @@ def admitted_pods(cluster, name, count):
     try:
         return eventually(all_pods, f"{count} pods of {name}")
     except AssertionError as error:
-        error.add_note(cluster.kubectl("get", "events"))  # They say why a pod was refused.
+        # The events say why a pod was refused.
+        error.add_note(cluster.kubectl("get", "events"))
         raise
 
 
@@ -63,7 +64,7 @@ def edited_manifests(folder, name, old, new):
 
 
 def try_apply(cluster, manifests):
-    """Have the server judge the manifests, and store nothing."""
+    """Have the server validate the manifests in a dry run, which stores nothing."""
     flags = ["--dry-run=server", "--validate=strict", "--output=json"]
     return cluster.try_kubectl("apply", *flags, "--kustomize", manifests)
 

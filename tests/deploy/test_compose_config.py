@@ -17,7 +17,10 @@ COMPOSE_FILE = DEPLOY / "compose.yaml"
 
 @pytest.fixture
 def resolve(tmp_path):
-    """Compose sees none of the user's own variables, settings or `.env`."""
+    """A function that runs `docker-compose config`, isolated from the user's own settings.
+
+    Compose sees neither the user's environment variables nor the user's `.env` file.
+    """
 
     def resolve(compose_file=COMPOSE_FILE, dotenv=f"DYNCOLOR_HTTP_TOKEN={TOKEN}\n"):
         (tmp_path / ".env").write_text(dotenv)

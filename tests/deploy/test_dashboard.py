@@ -1,4 +1,4 @@
-"""The dashboard against the models that Grafana generates from its schemas."""
+"""Checks the dashboard against the Python models that Grafana generates from its schemas."""
 
 import copy
 import enum
@@ -22,7 +22,7 @@ def leaves(value, path=()):
 
 
 def bad_choices(model):
-    """The values that an enumeration lacks. The models take them without a word."""
+    """Find the values that are not in their field's enum. The models accept those silently."""
     if isinstance(model, list):
         return [bad for item in model for bad in bad_choices(item)]
     if isinstance(model, enum.Enum) or not hasattr(model, "to_json"):
@@ -40,7 +40,8 @@ def bad_choices(model):
 def faults(dashboard):
     register_default_plugins()
     model = Dashboard.from_json(dashboard)
-    # An unknown kind of panel keeps its options as they are, and an unknown field is dropped.
+    # The models leave the options of an unknown panel type as a plain dict, and drop unknown
+    # fields.
     unread = [p.type_val for p in model.panels if isinstance(p, Panel) and type(p.options) is dict]
     dropped = leaves(dashboard) - leaves(json.loads(JSONEncoder().encode(model)))
     return [*unread, *(path for path, _ in dropped), *bad_choices(model)]

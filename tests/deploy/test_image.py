@@ -1,4 +1,4 @@
-"""The Dockerfile, built by buildah on stand-ins for its base images, and the result at work."""
+"""Builds the Dockerfile with buildah, on stand-ins for its base images, and runs the result."""
 
 import json
 import os
@@ -26,7 +26,8 @@ USER = 10001
 def buildah(tmp_path_factory):
     folder = tmp_path_factory.mktemp("buildah")
     yield Buildah(folder)
-    shutil.rmtree(folder)  # It holds gigabytes, and pytest keeps the folders of its last runs.
+    # The folder holds gigabytes, and pytest keeps the folders of its last runs.
+    shutil.rmtree(folder)
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +57,10 @@ def is_healthy(container, variables):
 
 @contextmanager
 def healthy_worker(container, variables, log):
-    """The image's default command. After the block, SIGTERM must end it without an error."""
+    """Run the image's default command, and enter the block once its health check passes.
+
+    After the block, SIGTERM must end the worker without an error.
+    """
     run = container.start(log, variable_flags(variables))
 
     def is_up():
@@ -66,7 +70,7 @@ def healthy_worker(container, variables, log):
     try:
         eventually(is_up, "the health check to pass", timeout=120)
         yield
-        # Given SIGTERM itself, buildah would kill the worker, so the signal goes to the worker.
+        # Send SIGTERM to the worker itself. If buildah got the signal, it would kill the worker.
         (worker,) = (child for child in descendants(run) if child.name() == "dyncolor")
         assert worker.uids().real == USER
         worker.terminate()

@@ -18,7 +18,8 @@ from tests.support.workers import eventually
 
 @pytest.fixture(scope="module")
 def resources(tmp_path_factory):
-    # Some builds of kubectl first ask the cluster for its version. Keep them from the user's.
+    # Some builds of kubectl first ask the cluster for its version. This configuration points at an
+    # unused port, so that they never contact the user's own cluster.
     nowhere = {
         "clusters": [{"name": "none", "cluster": {"server": f"http://127.0.0.1:{free_port()}"}}],
         "contexts": [{"name": "none", "context": {"cluster": "none"}}],

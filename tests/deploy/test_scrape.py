@@ -1,4 +1,4 @@
-"""Real Prometheus scrapes two working workers, and is asked all that our files would ask it."""
+"""A real Prometheus scrapes two busy workers, and runs the dashboard's and the alerts' queries."""
 
 import math
 import re
@@ -45,7 +45,7 @@ def test_a_dashboard_query_returns_data_with_the_labels_of_its_legend(scraped, v
 @pytest.mark.parametrize("name", ALERTS)
 def test_an_alert_without_its_threshold_returns_data(scraped, name):
     measure = re.fullmatch(r"(.+)\s[<>] [\d.]+", ALERTS[name], re.DOTALL)[1]
-    # The fallback would give data even for a misspelt metric.
+    # The fallback `or vector(0)` would return data even for a misspelled metric.
     assert has_data(scraped, measure.replace(" or vector(0)", ""))
 
 

@@ -1,4 +1,4 @@
-"""Work for the stack, which touches every metric."""
+"""Input records for the stack, chosen so that every metric gets a value."""
 
 from tests.support.driver import batch, create, insert
 from tests.support.topics import keyed
@@ -13,7 +13,7 @@ AWKWARD_IDS = [
     "{{ $value }} ${job}",
     " 图 🎨\u2028 ",
 ]
-# Graph n is a star with n edges, so the awkward ones are the largest.
+# The nth graph is a star with n edges, so the graphs with awkward ids are the largest.
 STARS = dict(enumerate([f"star-{n}" for n in range(160)] + AWKWARD_IDS, 1))
 UPDATES = sum(STARS) + 3
 
@@ -25,5 +25,5 @@ def records():
     ]
     triangle = [create("bipartite"), insert(1, 2), insert(2, 3), insert(3, 1)]
     malformed = {"key": "g", "value": "not JSON"}
-    # All go to one partition, so most must be forwarded.
+    # All records go to one partition, so most of them must be forwarded to their homes.
     return [record | {"partition": 0} for record in [*map(keyed, stars + triangle), malformed]]

@@ -17,7 +17,7 @@ EXAMPLE = Path(__file__).parents[2] / "examples/faust_agents.py"
 
 
 def abort_a_change(settings):
-    """On every partition, as a worker that dies would."""
+    """Write a change record to every partition and abort it, as happens when a worker dies."""
     producer = Producer({"bootstrap.servers": settings.broker, "transactional.id": settings.prefix})
     changes = [{"vertex": "ghost", "color": 9, "previous": None}]
     record = {"graph": "radios", "seq": 1, "source": {"partition": 0, "offset": 0}}

@@ -5,10 +5,11 @@ import pytest
 
 from coloring.native.id_index import IdIndex, Span
 
-# Equal across types, unequal with one hash, and unequal with one hash in 32 bits.
+# These include ids that are equal across types, unequal ids with the same hash, and unequal ids
+# whose hashes collide once they are reduced to 32 bits.
 AWKWARD = [1, 1.0, True, -1, -2, 0, "", 5, 5 + (2**61 - 1), 2**32, 1540483477, None, float("nan")]
 OBJECTS = [*AWKWARD * 5, *range(40), *map(str, range(40)), *((n, n) for n in range(20))]
-# Some differ only in zero bytes, or just past the eight bytes that a key can hold.
+# Some of these texts differ only in zero bytes, or just past the eight bytes that a key can hold.
 TEXTS = ["", "\0", "a", "a\0", "\0a", "é", "éa", "abcdefgé", "abcdefgh", "abcdefghi", "abcdefghj"]
 TEXTS += [str(n) * times for n in range(12, 40) for times in (1, 4, 9)]
 

@@ -64,7 +64,10 @@ def test_against_networkx(shape, probes):
 
 
 def test_a_failed_search_is_paid_for_once():
-    """The bridge between two cliques comes and goes. Without levels, each cut would scan one."""
+    """The bridge between two cliques is deleted and inserted again and again.
+
+    Without levels, every deletion would scan a whole clique for a replacement edge.
+    """
     barbell = nx.barbell_graph(20, 0)
     components = connectivity(40, probes=16)
     for edge in barbell.edges:

@@ -8,7 +8,10 @@ from coloring.structures.euler_tours import EulerTours
 
 
 def is_a_walk(labels, ends):
-    """Whether the arcs cross each edge there and back, and pass each vertex's node while at it."""
+    """Whether the labels form a closed walk that crosses no edge twice in the same direction.
+
+    A vertex's label may appear only while the walk is at that vertex.
+    """
     start = next(index for index, label in enumerate(labels) if label >= 0)
     at, crossed = labels[start], []
     for label in labels[start:] + labels[:start]:
@@ -25,7 +28,8 @@ def test_against_a_forest_with_sets_of_marks(vertices, max_walk):
     rng = random.Random(vertices)
     tours, forest, listed = EulerTours(), nx.empty_graph(vertices), Ints()
     tours.max_walk = max_walk
-    node_of = {v: tours.add_vertex(v) for v in range(vertices)}  # by label, for edges too
+    # Maps a label to its node in the tour. Edges are added later, under negative labels.
+    node_of = {v: tours.add_vertex(v) for v in range(vertices)}
     ends, marked = {}, (set(), set())
     for step in range(1, 600):
         u, v = rng.sample(range(vertices), 2)

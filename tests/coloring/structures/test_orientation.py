@@ -11,7 +11,7 @@ SIZE = 400 if COMPILED else 60
 
 
 class Twin:
-    """An orientation beside a set of arcs that follows what it reports."""
+    """An `Orientation`, and a plain set of arcs that is updated from what it reports."""
 
     def __init__(self, vertices):
         self.orientation = Orientation(cap=1)
@@ -65,6 +65,6 @@ def test_the_cap_follows_the_arboricity_and_flips_stay_few(graph):
     for edge in edges:
         twin.toggle(*edge)
     twin.check()
-    degeneracy = max(nx.core_number(graph).values())  # no less than the arboricity
+    degeneracy = max(nx.core_number(graph).values())  # the degeneracy is at least the arboricity
     assert len(edges) / len(graph) <= twin.orientation.cap < 8 * degeneracy
     assert twin.flips <= len(edges) * (degeneracy + math.log2(len(graph)))
