@@ -1,4 +1,4 @@
-"""Every algorithm behind a real worker, judged by what subscribers are told."""
+"""Runs every algorithm in a real worker, and checks the changes that subscribers receive."""
 
 import csv
 import gzip
@@ -55,7 +55,8 @@ def test_all_algorithms_go_on_after_a_restart_as_if_there_had_been_none(settings
     updates = [(op, str(u), str(v)) for op, u, v in random_graph(300, 420, churn=390)]
     batches = [updates[start : start + 30] for start in range(0, len(updates), 30)]
     with Client(settings) as client:
-        # One worker is killed while components still merge, and one stopped amid the deletes.
+        # The first worker is killed while components are still merging. The second is stopped
+        # gracefully in the middle of the deletes.
         for stage, grace in (batches[:5], 0), (batches[5:22], 30), (batches[22:], 0):
             worker = start_worker(session_timeout=3, snapshot_min_bytes=1000)
             for algorithm in ALGORITHMS:

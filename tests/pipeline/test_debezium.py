@@ -1,4 +1,4 @@
-"""From rows in PostgreSQL to a table of colors in it, with the settings of the docs."""
+"""Streams PostgreSQL rows through a worker into a table of colors, with the documented settings."""
 
 import random
 import re
@@ -16,7 +16,8 @@ from tests.support.workers import eventually
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(900)]  # the first run fetches jars
 
 MANUAL = (Path(__file__).parents[2] / "docs/connecting.md").read_text()
-# PostgreSQL keeps so long a value outside its row, and Debezium leaves it out of updates.
+# PostgreSQL stores a value this long outside its row (TOAST), and Debezium omits it from updates
+# that do not change it.
 LONG = random.Random(0).randbytes(1200).hex()
 
 

@@ -1,4 +1,4 @@
-"""The main job on the oldest Kafka that is supported, on the newest, and on three between."""
+"""Runs workers on the oldest supported Kafka release, on the newest, and on three in between."""
 
 import pytest
 

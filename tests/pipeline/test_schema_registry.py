@@ -79,7 +79,8 @@ def test_protobuf(registry, settings, start_worker):
     client = SchemaRegistryClient({"url": registry.url})
     frame = client.register_schema(settings.prefix, Schema(source, "PROTOBUF")).to_bytes(5)
     second_message = b"\2\2"
-    links = [b"\x0a\1a\x12\2\x08\5", b"\x0a\1b\x12\0"]  # the second's id is the default, 0
+    # The second link omits its id, which therefore has the default value 0.
+    links = [b"\x0a\1a\x12\2\x08\5", b"\x0a\1b\x12\0"]
     produce(settings, [{"value": frame + second_message + link} for link in links])
     worker = start_worker(schema_registry_url=registry.url, **ROWS)
     wait_until_processed(settings)
@@ -119,7 +120,7 @@ def test_a_registry_that_is_down_or_refuses_makes_the_lane_wait(
     registry, settings, start_worker, tmp_path
 ):
     class Gate(BaseHTTPRequestHandler):
-        """TLS and a password in front of the registry."""
+        """A proxy that puts TLS and a password in front of the registry."""
 
         def do_GET(self):
             if self.headers["Authorization"] != f"Basic {base64.b64encode(b'ann:right').decode()}":

@@ -1,4 +1,4 @@
-"""The state that each release wrote opens whole, and its workers can no longer harm it."""
+"""The state that each earlier release wrote loads in full, and old workers cannot damage it."""
 
 import json
 import time
@@ -25,7 +25,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.timeout(1200)]  # the first run comp
 
 
 def held(worker, *parts):
-    """Every graph's algorithm, options, seq, edges and colors, and the parts that are named."""
+    """Fetch every graph's algorithm, options, `seq`, edges and colors, and the named `parts`."""
     graphs = {one["graph"]: one for one in json.loads(worker.get("/graphs"))["graphs"]}
     for name, graph in graphs.items():
         graph |= json.loads(worker.get(f"/graphs/{name}/edges?colors=true"))
@@ -34,7 +34,8 @@ def held(worker, *parts):
         graph["edges"] = sorted(map(sorted, graph["edges"]))
         graph["clashes"] = sorted((*sorted(ends), w) for *ends, w in graph.get("clashes", []))
         graph["groups"] = {id: sorted(members) for id, members in graph.get("groups", {}).items()}
-        for field in ("position", "revision", "cost"):  # the releases lack the last two
+        # Earlier releases do not report `revision` or `cost`.
+        for field in ("position", "revision", "cost"):
             graph.pop(field, None)
     return graphs
 

@@ -11,7 +11,7 @@ from tests.support.bipartite import TWO_COLORINGS
 
 
 def replayed(updates):
-    """Every update must change the graph."""
+    """Apply the updates to a networkx graph and return it. Every update must change the graph."""
     oracle = nx.Graph()
     for op, u, v in updates:
         assert u != v

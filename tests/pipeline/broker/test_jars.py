@@ -1,4 +1,4 @@
-"""The cache of jars. Maven's repository is played by a web server over the real cache."""
+"""The cache of jars. A local web server over the real cache stands in for the Maven repository."""
 
 import functools
 import http.server

@@ -1,4 +1,4 @@
-"""What the commands say of algorithms: in their help, and when a setting names a bad one."""
+"""How the commands describe algorithms, in their help and in the error for a bad algorithm name."""
 
 import re
 import shlex

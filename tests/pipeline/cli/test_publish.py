@@ -18,7 +18,7 @@ TRIANGLE = "1 2\n2 3\n1 3\n"
 
 @pytest.fixture(scope="module")
 def service(broker, tmp_path_factory):
-    """The settings of one worker's topics, which all tests here share."""
+    """Start one worker that all tests in this module share, and yield its settings."""
     prefix = f"test-{uuid.uuid4().hex[:12]}"
     settings = Settings(broker=broker.address, prefix=prefix, partitions=2, connect_timeout=30)
     worker = Worker(settings, tmp_path_factory.mktemp("publish"))

@@ -121,7 +121,7 @@ def test_verify_catches_a_forged_record(run, service):
 
 
 def test_verify_says_what_it_could_not_check(run, service):
-    """Last, because it expires the changes."""
+    """This test deletes change records, so it must follow the tests that need them."""
     service.client.create("silent", "general", emit_changes=False)
     service.insert("old", ("a", "b"))
     service.expire_changes()

@@ -1,4 +1,4 @@
-"""A record's work is bounded, by a count that a restore does not change."""
+"""The work for one record is limited, and is counted the same way before and after a restore."""
 
 import json
 
@@ -12,10 +12,12 @@ from tests.support.batches import record_batch
 from tests.support.driver import Driver, batch, create, delete, drop, insert
 
 PATHS = [("insert", f"{side}{n}", f"{side}{n + 1}") for side in "ab" for n in range(300)]
-MYCIELSKI = [("insert", u, v) for u, v in nx.mycielski_graph(5).edges]  # it needs five colors
+# This graph needs five colors.
+MYCIELSKI = [("insert", u, v) for u, v in nx.mycielski_graph(5).edges]
 BRIDGES = [(op, "a0", end) for end in ("b0", "b1") for op in ("insert", "delete")]
 HUB = [("insert", "h", leaf) for leaf in range(30)]
-# By name: the graph, its first updates, and costly ones that can be repeated.
+# Each case has the record that creates a graph, the updates that set it up, and costly updates that
+# can be repeated.
 COSTLY = {
     "recolorings": (create("general"), HUB, [("pin", "h", 2), ("pin", "h", 1)]),
     "neighbors": (create("sparse"), HUB, [("pin", "h", 7), ("pin", "h", 8)]),

@@ -1,4 +1,4 @@
-"""Constraints as records."""
+"""Constraints that reach the engine as input records."""
 
 import random
 

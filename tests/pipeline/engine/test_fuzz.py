@@ -1,4 +1,4 @@
-"""No record may crash the engine, and a replay must answer each one alike."""
+"""No record may crash the engine, and replaying the records must give the same output."""
 
 import json
 

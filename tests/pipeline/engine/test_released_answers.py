@@ -1,7 +1,8 @@
-"""The engine answers every kind of record with the bytes that release 0.1.0 did.
+"""The engine answers every kind of record with the same bytes as release 0.1.0.
 
-Each line of the file has a record of `random_records`, and what home 1 of two sent for it. Bytes
-are written as Latin-1. It leaves out quoted keys and upper-case ops, which 0.1.0 misread.
+Each line of released-answers.jsonl has a record from `random_records`, and the output that home 1
+of two homes sent for it. Bytes are written as Latin-1. The file leaves out quoted keys and
+upper-case ops, which 0.1.0 misread.
 """
 
 import json
@@ -18,8 +19,8 @@ from tests.support.random_records import LIMITS
 
 TEXT = Path(__file__).with_name("released-answers.jsonl").read_text()
 LINES = [json.loads(line) for line in TEXT.splitlines()]
-# The lists of ops and options in messages have grown, and three messages about pins are reworded.
-# Those now name their cause, and rejects have blockers.
+# This matches what has changed since 0.1.0. Messages list more ops and options, three messages
+# about pins now name their cause, and rejects have a `blockers` field.
 CHANGED = re.compile(
     rb"(use one of|choose from) [\w, -]+|a pin's |joins two vertices pinned to color \d+"
     rb"|clashes with a neighbor pinned to that color|makes two pins on color \d+ clash"

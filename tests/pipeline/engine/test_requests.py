@@ -23,7 +23,7 @@ def refusals(reply):
 
 
 def outcome(reply):
-    """What a preview and a reply must have in common."""
+    """The parts of a reply that must be the same in the preview of its record."""
     rejected = [one | {"source": None} for one in reply["rejected"]]
     return reply["changes"], [one | {"record": None} for one in rejected], reply["cost"]
 
@@ -53,7 +53,7 @@ def test_the_revision_rises_with_each_record_that_changes_anything():
         (insert(1, 2), 2),
         (insert(2, 1), 2),
         (batch([("insert", 2, 3), ("insert", 3, 4)]), 3),
-        (delete(1, 2), 4),  # which changes no color
+        (delete(1, 2), 4),  # this changes the graph but no color
         (delete(1, 2), 4),
         (batch([("pin", 1, 1)]), 5),
         (batch([("configure", {"budget": 4})]), 6),
@@ -268,7 +268,7 @@ KINDS = [
 
 @pytest.mark.parametrize(("algorithm", "options"), KINDS)
 def test_previews_match_and_leave_no_trace(algorithm, options):
-    """The twin sees no preview, and no atomic record that was refused."""
+    """The twin is sent neither the previews nor the atomic records that were refused."""
     rng, seen = random.Random(algorithm), set()
     driver, twin = (Driver(algorithm=algorithm, options=options) for _ in range(2))
 

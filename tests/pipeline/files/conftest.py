@@ -6,7 +6,7 @@ from tests.support.graph_files import read
 
 @pytest.fixture
 def load(tmp_path):
-    """Read text or bytes as a file, whose name says nothing unless one is given."""
+    """A function that reads text or bytes as a graph file. The default name hints at no format."""
 
     def load(content, name="download", **options):
         path = tmp_path / name

@@ -78,7 +78,8 @@ def test_damaged_compression(refusal, compress):
 @pytest.mark.parametrize("filler", [b"1 2\n", b"a", b"\n"])
 def test_a_decompression_bomb_is_refused(refusal, compress, filler, monkeypatch):
     monkeypatch.setattr("pipeline.files.source._FREE_BYTES", 100_000)
-    # From Python 3.12, gzip reads 128 kB ahead, so a bomb would first give 32 MB.
+    # Since Python 3.12, gzip reads 128 kB ahead, so a bomb would expand to 32 MB before its
+    # compression ratio looked suspicious.
     monkeypatch.setattr("gzip.READ_BUFFER_SIZE", 8192, raising=False)
     assert "decompression bomb" in refusal(compress(b"u v\n") + compress(filler * 200_000) * 500)
 

@@ -9,7 +9,7 @@ import scipy.io
 from pipeline.files import GraphFile
 from tests.support.graph_files import pairs
 
-# Each is the path 1-2-3 beside the lone vertex 4.
+# Each of these files holds the path 1-2-3 and the isolated vertex 4.
 PATH_AND_LONE_VERTEX = [
     ("dimacs", "c a path\np edge 4 3\ne 1 2\ne 2 1\nc more\nn 1 7\ne 2 3\n"),
     ("dimacs", "p col 4 4\ne 1 2\ne 02 3\n"),

@@ -16,7 +16,7 @@ def test_content_alone_gives_the_published_counts(source, tmp_path):
 
     graph = read(nameless)
 
-    # The listed counts are of every edge that was ever inserted.
+    # The published counts include every edge that was ever inserted, even if it was deleted later.
     inserted = {frozenset(ids) for op, *ids in graph.updates if op == "insert"}
     degrees = Counter(vertex for edge in inserted for vertex in edge)
     assert len(graph.vertices) == int(source["vertices"])
@@ -25,7 +25,7 @@ def test_content_alone_gives_the_published_counts(source, tmp_path):
     assert len(inserted) - len(graph.edges) == (8515 if ".seq" in source["file"] else 0)
 
 
-# The flag that a refusal offers, for each file that one can make readable.
+# These files are refused at first, and can be read with the flags that the refusal suggests.
 FLAGS = {
     "twomode-enrolments.csv": {"columns": "left,right"},
     "listcell-typed.csv": {"header": True, "columns": "u,v:list"},
@@ -40,7 +40,7 @@ FLAGS = {
     [*listed_files("../files/expected.tsv"), *listed_files("../files/more/expected.tsv")],
 )
 def test_an_awkward_file_is_read_right_or_not_at_all(expected, monkeypatch):
-    # The lists are for an install with no extra for Parquet.
+    # The expected results assume that the optional Parquet dependency is not installed.
     monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
     path = next(real_graph("../files").rglob(expected["file"]))
     try:

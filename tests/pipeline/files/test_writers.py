@@ -6,16 +6,18 @@ import pytest
 from pipeline.errors import InputError
 from tests.support.graph_writers import IDS, WRITERS, random_graph, right_edges
 
-# With ordinary ids, refusing these would be a fault too.
+# When the vertex ids are ordinary, the output of these writers must be read and not refused.
 MUST_BE_READ = re.compile(
     r"write_(?!graph6|sparse6)|node_link|cytoscape|to_agraph|labeled|matrix (savetxt|R|frame|mm)"
     r"|(to_csv|R) \['(source|from|row)'(?!.*('header': False|True, False))"
 )
 
 
-# Byte for byte, these are also lists of edges that begin with the edge `0 1`.
+# The output of these writers is also a valid edge list whose first edge is `0 1`, so no reader
+# could tell the two apart.
 INDISTINGUISHABLE = {"to_csv [0, 1] {'sep': ' ', 'index': False}"}
-# A file that begins with pandas' header, or whose first column counts its rows, has two readings.
+# A file is ambiguous if it begins with pandas' numeric header, or if its first column counts its
+# rows. The reader may refuse such a file with one of these messages.
 FAIR_QUESTION = re.compile(r"line 1: this line may be a header.*\n +0 \| 1|or row numbers")
 
 

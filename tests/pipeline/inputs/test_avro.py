@@ -45,7 +45,7 @@ SCALARS = [
 
 
 def random_typed(generator, depth):
-    """A schema, and a value of it."""
+    """A random Avro schema, and a value that conforms to it."""
     name, kind = f"T{generator.getrandbits(40)}", generator.randrange(8 if depth else 4)
     if kind == 0:
         return {"type": "enum", "name": name, "symbols": ["A", "B"]}, generator.choice("AB")

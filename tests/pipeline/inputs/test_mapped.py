@@ -1,4 +1,4 @@
-"""Rows and events in JSON, through `input_fields`."""
+"""JSON rows and events whose fields are mapped by the `input_fields` setting."""
 
 import json
 

@@ -9,7 +9,7 @@ from pipeline.inputs.protobuf import ProtobufDecoder
 from tests.support.serializers import Topic, compiled, protobuf_writer
 
 ROWS = {"input_format": "rows", "input_graph": "g"}
-FIRST = b"\0"  # the way to a file's first message
+FIRST = b"\0"  # the message index that selects the first message of a .proto file
 
 ALL = """// Every kind of field.
 syntax = "proto3";

@@ -40,7 +40,10 @@ COLUMNS = struct(
 
 
 def random_events(count):
-    """A table has only the edges that its graph has, so this leaves no refused edge to delete."""
+    """Yield random inserts and deletes, in which only edges that the graph holds are deleted.
+
+    A table holds only the edges that its graph accepted, so it could not delete a refused edge.
+    """
     generator, plain = random.Random(0), Topic(**GRAPHS)
     for step in range(count):
         graph, (u, v) = generator.choice("gh"), sorted(generator.sample(range(7), 2))
@@ -66,7 +69,10 @@ def in_debezium(event):
 
 
 def output(topic, records):
-    """A reject quotes its event, whose fields may be in another order."""
+    """Send the records, and return their changes and rejects without the quoted events.
+
+    A reject quotes its event, and the order of that event's fields depends on the input format.
+    """
     changes, rejects = topic.send_records(records)
     return changes, [reject | {"record": None} for reject in rejects]
 
@@ -101,7 +107,7 @@ SAMPLES = {
 
 
 def types_of(value):
-    """In Avro and in Protobuf."""
+    """The Avro type and the Protobuf type of a value."""
     if isinstance(value, list):
         avro, proto = types_of(value[0])
         return {"type": "array", "items": avro}, f"repeated {proto}"

@@ -1,4 +1,4 @@
-"""What serializers do to keys and events, with no setting to say so."""
+"""Keys and events that a serializer has quoted or wrapped, which need no setting to be read."""
 
 import json
 

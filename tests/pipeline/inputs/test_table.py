@@ -1,4 +1,4 @@
-"""Debezium's change events. A graph must equal the rows of its table that it accepted."""
+"""Debezium's change events. A graph must hold exactly the table's rows that were not rejected."""
 
 import json
 import random
@@ -29,7 +29,10 @@ def change(**after):
 
 
 def history(seed, count):
-    """Each step is a key, its records, and its row afterwards, as PostgreSQL would give them."""
+    """Yield random changes to a table, as Debezium would report them for PostgreSQL.
+
+    Each step has a row's key, the records of the change, and the row after the change.
+    """
     generator, rows = random.Random(seed), {}
     for _ in range(count):
         key = generator.randrange(20)

@@ -8,7 +8,7 @@ from pipeline.kafka.group.balancing import MemberReport, plan_assignment
 
 
 class Group:
-    """Members that report what the last assignment gave them."""
+    """A simulated consumer group, whose members report what the last assignment gave them."""
 
     def __init__(self, homes, standbys):
         self.homes, self.standbys, self.reports = homes, standbys, {}
@@ -37,7 +37,10 @@ class Group:
         return plan
 
     def settle(self, chance):
-        """Standbys warm up in any order. Returns the moves that it took."""
+        """Rebalance until no home is waiting to move, and return the moves that were made.
+
+        The standbys become warm in a random order.
+        """
         self.moves = []
         for _ in range(200):
             next_owners = self.rebalance().next_owners

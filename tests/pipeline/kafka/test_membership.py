@@ -1,4 +1,7 @@
-"""Lanes find a moved Kafka by themselves, so only a rebalance shows that the group has found it."""
+"""The consumer group's client must find Kafka again after Kafka moves to another address.
+
+Lanes reconnect on their own, so only a rebalance shows that the group's client has reconnected.
+"""
 
 import pytest
 
@@ -16,7 +19,7 @@ def test_a_worker_takes_part_in_a_rebalance_after_kafka_has_moved(start_worker, 
     with old:
         first = start_worker(broker=f"{old.address},{new.address}", partitions=2)
     with new:
-        # The second worker is ready once the first has joined again, or has been dropped.
+        # The second worker becomes ready once the first has rejoined the group or been dropped.
         second = start_worker(broker=new.address)
         assert len(Operator(second.settings).members()) == 2
         first.wait_until_ready()

@@ -30,7 +30,7 @@ from pipeline.kafka import patches
 LIBRARIES = ("aiokafka", "faust", "kafka", "mode")  # Faust's services come from mode.
 ROOT, PATCHES = Path(pipeline.__file__).parent, Path(patches.__file__).parent
 
-# What we call, read, set or override, by the object that has it
+# The attributes that we call, read, set or override, grouped by the object that has them.
 ATTRIBUTES = {
     "aiokafka": """client.MetadataRequest client.create_conn conn.AIOKafkaConnection
         conn.READER_LIMIT conn.CloseReason.CONNECTION_TIMEOUT conn.OAuthAuthenticator.step
@@ -58,7 +58,8 @@ ATTRIBUTES = {
 }
 LISTED = {name for paths in ATTRIBUTES.values() for name in re.findall(r"\w+", paths)}
 
-# How each module of a library must go on using the methods and objects that we replace
+# Source fragments that each library module must still contain. They show that the module still uses
+# the methods and objects that we replace.
 USES = {
     "aiokafka.client": "create_conn( MetadataRequest(",
     "aiokafka.conn": """request.prepare( .build_request_header( request_struct.encode(
@@ -103,7 +104,7 @@ async def make_async_owners():
 
 @pytest.fixture
 def owners(broker):
-    """The libraries' own objects, without our patches."""
+    """The library objects that `ATTRIBUTES` describes, created without our patches."""
     builder = MemoryRecordsBuilder(magic=2, compression_type=0, batch_size=1)
     with (
         closing(KafkaProducer(bootstrap_servers=broker.address)) as producer,
@@ -164,7 +165,7 @@ def underscored_names_of_others(path):
 
 
 def test_no_private_attribute_is_used_outside_patches():
-    """With no types to go by, a name counts as ours if a file in the same folder defines it."""
+    """Objects' types are unknown here, so a name is ours if a file in its folder defines it."""
     folders = [Path(importlib.import_module(name).__file__).parent for name in LIBRARIES]
     sources = (path.read_text() for folder in folders for path in folder.rglob("*.py"))
     theirs = {name for source in sources for name in re.findall(r"self\.(_[a-z]\w*)", source)}

@@ -68,7 +68,7 @@ def test_nothing_is_committed_after_an_end_that_was_not_the_real_one(settings, s
 def test_sequence_numbers_start_again_after_31_bits(settings, state):
     async def commit_across_the_limit():
         async with producer(settings) as transactions:
-            # Kafka takes any first number from a producer that is new to the partition.
+            # Kafka accepts any first sequence number from a producer that is new to the partition.
             transactions._sequences[state] = 2**31 - 3
             for _ in range(3):
                 await transactions.commit({state: outbox_of(b"a", b"b")}, {})

@@ -1,4 +1,4 @@
-"""The compiled reader must give the very rows that msgspec does, and leave it few records."""
+"""The compiled reader must give the same rows as `SlowReader`, and leave few records to it."""
 
 import json
 import random
@@ -24,11 +24,12 @@ def meaning(event, rows):
     return event.graph.value(), event.is_list, listed, event.refusal, event.request
 
 
-READERS = {}  # each is used again, since it remembers the layout of the last record
+# Readers are reused, because a reader remembers the layout of the last record that it read.
+READERS = {}
 
 
 def is_taken(key, value, limits=SETTINGS):
-    """Whether the compiled reader takes the record. If so, it must agree with the slow one."""
+    """Whether the compiled reader accepts the record. If so, it must agree with `SlowReader`."""
     reader = READERS.setdefault(repr(limits), EventReader(limits))
     rows, event, twin = Rows(), Event(), Event()
     event.fill(key, value, 0, 0)

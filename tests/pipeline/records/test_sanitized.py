@@ -28,6 +28,6 @@ def test_no_record_makes_compiled_code_touch_memory_that_is_not_its_own(tmp_path
     build = {"CFLAGS": f"{FLAGS} -fwrapv", "DYNCOLOR_REQUIRE_COMPILED": "1"}
     run("setup.py", "--quiet", "build_ext", "--inplace", DYNCOLOR_OPTIMIZE="-O1", **build)
     runtime = subprocess.check_output(["cc", "-print-file-name=libasan.so"], text=True).strip()
-    # Python's own allocator would hide the ends of small blocks.
+    # Python's own allocator pools small blocks, which would hide overruns from AddressSanitizer.
     checked = {"LD_PRELOAD": runtime, "PYTHONMALLOC": "malloc", "ASAN_OPTIONS": "detect_leaks=0"}
     run("-m", "pytest", "-qs", *(f"tests/pipeline/{test}" for test in TESTS), **checked)

@@ -1,4 +1,4 @@
-"""The schema must accept just what the engine does, and all that the engine writes."""
+"""The schema must accept exactly the events that the engine accepts, and all that it writes."""
 
 import itertools
 
@@ -36,7 +36,7 @@ def validator(name):
 
 
 def near_misses():
-    """Each good event, with one field or one place of an entry changed or left out."""
+    """Yield variants of each valid event, with one field or list item changed or left out."""
     for event, field in itertools.product(EVENTS, sorted(FIELDS)):
         yield {name: value for name, value in event.items() if name != field}
         yield from ({**event, field: value} for value in VALUES)

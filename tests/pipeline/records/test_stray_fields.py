@@ -1,4 +1,4 @@
-"""Fields that ask for something must not be passed over as if they were anyone's extras."""
+"""Stray fields that ask for something, such as `dry_run`, must be refused and not ignored."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""The ACL table of docs/security.md is enough, and a missing right is named."""
+"""The ACLs that docs/security.md lists are sufficient, and errors name a missing permission."""
 
 import re
 from contextlib import suppress
@@ -50,7 +50,7 @@ def admin(broker):
 
 @pytest.fixture
 def login(broker, prefix, admin):
-    """Grants the table, and gives `login(role)`: that user's settings."""
+    """Create the documented ACLs. Returns `login(role)`, which gives that user's settings."""
     assert not admin.create_acls(list(documented_acls(prefix)))["failed"]
     shared = {"prefix": prefix, "partitions": 2, "http_port": free_port()}
     return lambda role, **more: broker.settings("PLAIN", sasl_username=role, **shared, **more)
@@ -64,7 +64,7 @@ def test_each_role_can_do_its_work(login, admin, settings, start_worker):
         rejects = subscriber.subscribe(rejects=True, timeout=30)
         publisher.insert("g", "a", "a")
         assert next(rejects).reason == "self_loop"
-        for partition in range(2):  # one of the two is forwarded
+        for partition in range(2):  # one of the two records must be forwarded
             event = {"graph": "g", "op": "add_vertex", "vertex": partition}
             write_topic(settings, "edges", [event], partition)
         assert [next(changes).seq, next(changes).seq] == [1, 2]
@@ -135,7 +135,7 @@ def test_a_missing_right_is_named(login):
 
 
 def test_a_worker_with_no_right_to_replies_does_all_else(login, admin, settings, start_worker):
-    """As after an upgrade from a release that had no such topic."""
+    """This happens after an upgrade from a release that had no replies topic."""
     ensure_topics(login("creator"))
     replies = ResourcePattern(ResourceType.TOPIC, settings.topic("replies"))
     admin.create_acls([ACL("User:worker", "*", ACLOperation.ALL, ACLPermissionType.DENY, replies)])

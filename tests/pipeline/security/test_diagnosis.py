@@ -1,4 +1,4 @@
-"""Each way to get security wrong has its own one-line message."""
+"""Each mistake in the security settings has its own one-line error message."""
 
 import pytest
 

@@ -27,7 +27,7 @@ MECHANISM = "SCRAM-SHA-256"
 
 
 class User:
-    """One with every right on the test's topics, and a password in a file."""
+    """A Kafka user who has every permission on the test's topics, and a password in a file."""
 
     def __init__(self, broker, admin, name, folder):
         self._broker, self._admin, self._name = broker, admin, name
@@ -53,7 +53,7 @@ class User:
         assert not self._admin.create_acls([acl])["failed"]
 
     def limit(self, quota, value):
-        """No admin client for Python has a call for this."""
+        """Set a quota for the user. This sends a raw request, as no Python admin client can."""
         entry = AlterClientQuotasRequest.EntryData
         user = entry.EntityData(entity_type="user", entity_name=self._name)
         change = entry(entity=[user], ops=[entry.OpData(key=quota, value=value, remove=False)])
@@ -102,7 +102,8 @@ def test_a_refused_trim_costs_no_recovery_and_no_snapshot(user, settings, start_
     assert worker.metric("edges") == 1001
     assert worker.recoveries() == [0]
     assert start == 0
-    assert bounds(settings, "state")[0][1] <= end + 3  # one entry, its marker, and a late marker
+    # At most three offsets are new: one entry, its commit marker, and an earlier entry's marker.
+    assert bounds(settings, "state")[0][1] <= end + 3
 
 
 @pytest.mark.slow
@@ -110,7 +111,7 @@ def test_a_refused_trim_costs_no_recovery_and_no_snapshot(user, settings, start_
 def test_a_changed_password_is_named_and_read_again(broker, user, settings, start_worker, is_told):
     worker = start_worker(**user.settings(stall_timeout=300 if is_told else 1))
     user.set_password("another")
-    broker.kill()  # connections outlive their password
+    broker.kill()  # open connections stay logged in after a password change
     broker.start()
     refusal = f"refused the {MECHANISM} login of '{settings.prefix}'"
     eventually(lambda: refusal in worker.log, "the refusal to be logged")

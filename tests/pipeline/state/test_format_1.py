@@ -1,6 +1,7 @@
-"""format-1.jsonl is a log as the first release wrote it. Never write it anew: users have such logs.
+"""format-1.jsonl is a state log from the first release. Never regenerate it: users have such logs.
 
-It has a trimmed start, snapshots in chunks, journal entries after them, and an entry in parts.
+The log has a trimmed start, snapshots in chunks, journal entries after the snapshots, and an entry
+that is split into parts.
 """
 
 import base64

@@ -1,4 +1,7 @@
-"""format-N.jsonl is a log with what format N added. Never write one anew: users have such logs."""
+"""format-N.jsonl is a state log that uses the features that format N added.
+
+Never regenerate these files, because users have such logs.
+"""
 
 import base64
 import json

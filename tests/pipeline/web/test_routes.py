@@ -30,7 +30,10 @@ def service(broker, tmp_path_factory):
 
 @pytest.fixture(params=[0, 1], ids=["first worker", "second worker"])
 def get(service, request):
-    """One of the two owns any given graph, and the other must ask."""
+    """A function that sends a request to one worker. Each test runs once for each worker.
+
+    One of the two workers owns any given graph, and the other must ask that owner.
+    """
     url = service.workers[request.param].url
     return lambda target, headers=BEARER, **options: fetch(url, target, headers, **options)
 
@@ -199,7 +202,8 @@ def test_a_request_makes_one_hop_at_most(service):
 
 def test_a_large_answer_is_of_one_moment_and_holds_nothing_up(service):
     size = 40_000
-    names = [f"{number:0200}" for number in range(size)]  # more than the sockets' buffers hold
+    # The names are long, so that the response is larger than the sockets' buffers.
+    names = [f"{number:0200}" for number in range(size)]
     service.insert("large", *itertools.pairwise(names))
     with ExitStack() as stack:
         responses = [
@@ -256,7 +260,7 @@ def test_stats_cover_both_workers(get, service):
 
 
 def test_when_a_worker_leaves_its_streams_end_and_the_other_answers(service):
-    """Last, because it stops a worker."""
+    """This test must come last in the module, because it stops a worker."""
     hopped = BEARER | {"Dyncolor-Hop": "1"}
     owner, other = sorted(
         service.workers, key=lambda w: fetch(w.url, "/graphs/triangle", hopped)[0]

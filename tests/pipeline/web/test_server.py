@@ -1,4 +1,4 @@
-"""The server over a real engine and one scripted lane, for moments that are hard to catch."""
+"""The HTTP server with a real engine and a fake lane, to test states that are hard to catch."""
 
 import asyncio
 import json
@@ -29,7 +29,7 @@ from tests.support.workers import eventually
 
 
 class OneLane:
-    """Both the lane and the `Lanes` that holds it."""
+    """A fake that acts as both a lane and the `Lanes` object that holds it."""
 
     home, ready, other_urls = 0, True, ()
 
@@ -88,7 +88,7 @@ def lane():
 
 
 def long_vertices(first, count=4000):
-    """About a megabyte of changes."""
+    """A record that adds vertices with long ids, which causes about a megabyte of changes."""
     return batch(("add_vertex", f"{number:0250}") for number in range(first, first + count))
 
 
@@ -114,7 +114,8 @@ def test_an_owner_that_is_gone_or_is_ourselves_gives_503(lane):
         reply = fetch(lane.url, "/graphs/g")
         assert reply.status == 503
         assert words in reply.json["message"]
-    assert fetch(lane.url, "/graphs").status == 503  # and not a list with graphs missing
+    # A list with some graphs missing would be wrong, so listing fails too.
+    assert fetch(lane.url, "/graphs").status == 503
     assert fetch(lane.url, "/stats").json["unreachable"] == [gone]
 
 

@@ -1,4 +1,4 @@
-"""Quotas, topic settings and neighbors that a shared cluster has."""
+"""Workers on a shared Kafka cluster, with its quotas, topic settings and other users."""
 
 import json
 import re
@@ -40,7 +40,8 @@ def test_a_refused_write_is_named(settings, start_worker, operator):
 def test_the_largest_event_fits_the_topic_that_a_worker_creates(settings, start_worker):
     start_worker(partitions=2)
     value = json.dumps(insert(1, 2)).ljust(settings.max_event_bytes)
-    records = [{"value": value, "partition": number} for number in range(2)]  # one is forwarded
+    # One of the two records must be forwarded.
+    records = [{"value": value, "partition": number} for number in range(2)]
     produce(settings, records, **{"message.max.bytes": 2**23})
     wait_until_processed(settings)
     assert len(read_messages(settings, "changes")) == 1

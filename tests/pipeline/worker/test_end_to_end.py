@@ -1,4 +1,4 @@
-"""Edges into real Kafka, color changes out. The judge here shares no code with `coloring`."""
+"""Edges go into real Kafka and color changes come out. The checks share no code with `coloring`."""
 
 import itertools
 import json
@@ -21,7 +21,10 @@ WEEK = 7 * 24 * 3600
 
 
 def judge(events, records):
-    """Follow one graph's single-edge events by offset. Returns the number of recolorings."""
+    """Check one graph's change records against its events, each of which updates one edge.
+
+    `events` maps input offsets to updates. Returns the number of recolorings.
+    """
     neighbors, colors, highest_degree, recolorings = defaultdict(set), {}, 0, 0
     assert [record.seq for record in records] == list(range(1, len(records) + 1))
     by_offset = {record.source.offset: record.changes for record in records}
@@ -128,7 +131,8 @@ def test_updates_that_change_no_color_share_transactions(settings, start_worker)
     wait_until_processed(settings)
     tenths = (time.monotonic() - started) / 0.1
 
-    # A slower machine only makes fewer. The others are the log's first entry and the one change.
+    # Updates that change no color are committed at most once every tenth of a second, and less
+    # often on a slow machine. The extra entries allow for the log's first entry and the one change.
     assert len(read_messages(settings, "state")) <= tenths + 3
     assert len(read_messages(settings, "changes")) == 1
 

@@ -1,4 +1,4 @@
-"""Workers that come, go, freeze and dawdle, under load."""
+"""Workers that join, leave, freeze and stall, under load."""
 
 import itertools
 import random
@@ -17,7 +17,7 @@ from tests.support.workers import eventually
 def test_one_worker_to_three_and_back(settings, start_restless, load, operator, tmp_path):
     with load:
         first = start_restless(session_timeout=30)
-        # One after the other: joining together may take one rebalance or two.
+        # Start the workers one at a time, because joining together may take one rebalance or two.
         second = start_restless(wait=False, session_timeout=30)
         eventually(lambda: len(second.recoveries()) >= 2, "two homes to move")
         third = start_restless(wait=False, session_timeout=30)
@@ -25,14 +25,16 @@ def test_one_worker_to_three_and_back(settings, start_restless, load, operator, 
         others = [second, third]
         wait_for_progress(settings)
         assert len(operator.members()) == 3
-        assert sorted(first.recoveries()) == [0, 1, 2, 3]  # those that stayed, only once
+        # The first worker recovered each home only once, including the homes that it kept.
+        assert sorted(first.recoveries()) == [0, 1, 2, 3]
         assert [len(other.recoveries()) for other in others] == [2, 1]
         taken = {home for other in others for home in other.recoveries()}
 
         for remaining, other in zip((2, 1), others, strict=True):
             other.terminate()
             assert other.exit_status() == 0
-            assert len(operator.members()) == remaining  # long before its session would end
+            # The worker has left the group long before its session would time out.
+            assert len(operator.members()) == remaining
             wait_for_progress(settings)
         assert sorted(first.recoveries()[4:]) == sorted(taken)
     assert_as_if_undisturbed(settings, tmp_path)
@@ -52,7 +54,8 @@ def test_a_thawed_worker_writes_nothing_stale_and_rejoins(
         for frozen in workers:
             wait_for_progress(settings)
             frozen.send_signal(signal.SIGSTOP)
-            for _ in range(2):  # the first may be a commit that was already on its way
+            # The first progress may come from a commit that was already in flight.
+            for _ in range(2):
                 wait_for_progress(settings)
             before = len(frozen.recoveries())
             frozen.send_signal(signal.SIGCONT)
@@ -66,7 +69,7 @@ def launcher_with(patch):
 
 
 def launcher_that_waits(point, gate):
-    """The worker waits at a failure point until the file `gate` exists."""
+    """A launcher for a worker that waits at a failure point until the file `gate` exists."""
     return launcher_with(f"""
 import asyncio, os
 from pipeline import failure_points
@@ -88,7 +91,10 @@ Ownership.__del__ = lambda _: print("freed", flush=True)
 
 
 def test_a_fenced_lane_frees_its_graphs_and_starts_over(settings, start_restless, load, tmp_path):
-    """A worker that thaws just as it starts a producer fences the rightful owner like this."""
+    """The test fences each lane by starting a producer with the lane's transactional id.
+
+    A frozen worker that resumes just as it starts a producer fences the real owner in the same way.
+    """
     with load:
         worker = start_restless(launcher=launcher_with(ANNOUNCE_FREEING), session_timeout=30)
         for home in range(4):
@@ -131,7 +137,8 @@ def test_a_long_batch_keeps_the_membership(settings, start_worker, operator):
     pairs = random.Random(1).sample(list(itertools.combinations(range(300), 2)), 20_000)
     produce(settings, [keyed(batch(("insert", *pair) for pair in pairs))])
     seconds, budget = 0, 100_000
-    while seconds < 2:  # of compiled code in one call, however fast the machine
+    # Raise the budget until one call into compiled code takes two seconds on this machine.
+    while seconds < 2:
         before = process.cpu_times().user
         produce(settings, [keyed(batch([("compact", budget)]))])
         wait_until_processed(settings)
@@ -140,7 +147,8 @@ def test_a_long_batch_keeps_the_membership(settings, start_worker, operator):
     assert (operator.members(), worker.recoveries()) == (member, [0])
 
 
-# The first call of each takes the main thread's processor for longer than a session.
+# Makes the first call of each of three methods keep the main thread busy for longer than the
+# session timeout.
 DAWDLE = """
 import time
 from pipeline.state.log import StateLog

@@ -1,4 +1,4 @@
-"""However records are keyed, packed or sized, a graph is one graph in one place."""
+"""However its records are keyed, packed or sized, each graph is kept whole in one home."""
 
 import itertools
 import json
@@ -29,12 +29,15 @@ GRAPHS = [f"graph-{number}" for number in range(12)]
 
 
 def stretch(start):
-    """Ten more edges of a path in each graph."""
+    """Events that extend the path in each graph by ten edges, beginning at vertex `start`."""
     return [insert(n, n + 1, graph) for n in range(start, start + 10) for graph in GRAPHS]
 
 
 def assert_whole_paths(settings, length):
-    """Each graph has one gapless `seq`, in its home, and all of its path properly colored."""
+    """Assert that each graph's path is properly colored.
+
+    A graph's change records must all be in its home's partition, with no gap in `seq`.
+    """
     records = defaultdict(list)
     for message in read_messages(settings, "changes"):
         assert message.partition() == (murmur2(message.key()) & 0x7FFFFFFF) % 4
@@ -57,7 +60,8 @@ def test_any_partitioner_or_none_gives_one_graph(settings, start_worker):
             key, value = event["graph"].encode(), json.dumps(event).encode()
             producer.send(settings.topic("edges"), value, key)
     wait_until_processed(settings)
-    assert bounds(settings, "routed") == [(0, 0)] * 4  # murmur2 needs no hop
+    # With the murmur2 partitioner, each record lands in its home and none is forwarded.
+    assert bounds(settings, "routed") == [(0, 0)] * 4
 
     produce(settings, map(keyed, stretch(10)), partitioner="consistent_random")  # CRC-32
     unkeyed = [{"value": json.dumps(event)} for event in stretch(20)]
@@ -79,7 +83,8 @@ def test_added_partitions_lose_nothing_and_split_no_graph(settings, start_worker
     produce(settings, map(keyed, stretch(10)))
     assert all(end > 0 for _, end in bounds(settings, "edges")[4:6])
     wait_until_processed(settings)
-    assert set(start_worker().recoveries()) < {0, 1, 2, 3}  # a newcomer counts the same homes
+    # A worker that starts now still uses the original four homes.
+    assert set(start_worker().recoveries()) < {0, 1, 2, 3}
     produce(settings, [{"partition": n, "value": "spoiled"} for n in range(7)])
     produce(settings, map(keyed, stretch(20)))
     wait_until_processed(settings)
@@ -126,7 +131,11 @@ def test_a_header_whose_name_is_not_utf8_does_no_harm(settings, start_worker):
 
 
 def test_what_outgrows_a_kafka_record_gets_through(settings, start_worker, operator):
-    """A change list, a reject's cycle, a forwarded record, and a graph's journal and snapshot."""
+    """Each of these is made too large for one Kafka record of the default size.
+
+    They are a list of changes, a reject's cycle, a forwarded record, and a graph's journal and
+    snapshot.
+    """
     operator.create("edges", 2, max_message_bytes=2**23)
     worker = start_worker(snapshot_min_bytes=1000)
     names = [f"{n:0100}" for n in range(15_001)]

@@ -37,7 +37,7 @@ POINTS = {
         "snapshot|chunk after DeleteRecords 1",
     ],
     "recovery": [
-        "commit before EndTxn 30",  # leaves state to read, and a transaction to abort
+        "commit before EndTxn 30",  # this kill leaves state to recover and a transaction to abort
         "group after JoinGroup 1",
         "group after SyncGroup 1",
         "recovery before InitProducerId 1",

@@ -1,4 +1,7 @@
-"""A home's state knows its topics: other input is refused, and other output is told anew."""
+"""A home's state records which topics it was built with.
+
+A different input topic is refused. A different output topic has the colorings republished to it.
+"""
 
 import json
 
@@ -45,7 +48,7 @@ def held(worker):
 
 
 def told(records):
-    """What a subscriber holds that applies the records as docs/records.md says."""
+    """The colors that a subscriber holds after applying the records as docs/records.md says."""
     colors, seqs = {}, {}
     for record in records:
         graph = record["graph"]

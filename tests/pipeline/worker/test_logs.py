@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from pipeline.settings import Settings
 from tests.support.workers import environment_for
 
-# In a process of its own, because configuring logs would replace pytest's handlers.
+# This script runs in its own process, because `configure_logs` would replace pytest's handlers.
 SCRIPT = r"""
 import logging
 from pipeline.worker.logs import configure_logs

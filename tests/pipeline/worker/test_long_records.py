@@ -1,4 +1,4 @@
-"""While one record takes long, the rest of the worker goes on."""
+"""While one record takes a long time, the rest of the worker keeps working."""
 
 import json
 import re
@@ -14,7 +14,7 @@ from tests.support.service import fetch
 from tests.support.topics import keyed, produce, read_records, wait_until_processed
 from tests.support.workers import eventually
 
-# Mycielski's graph needs seven colors, but has no triangle that would show it.
+# Mycielski's graph needs seven colors but has no triangle, so no clique proves that six fail.
 *FITTING, LAST = [("insert", u, v) for u, v in nx.mycielski_graph(7).edges]
 SETUP = [create("general", max_colors=6, budget=65_536), batch(FITTING)]
 HOPELESS = batch([("add_vertex", "before"), *[LAST] * 20_000, ("add_vertex", "after")])
@@ -22,7 +22,7 @@ RUNNING = r"the record at topic \S+edges partition (\d) offset 2, of graph 'g', 
 
 
 def wait_until_running(worker):
-    """Returns the record's partition."""
+    """Wait until the worker logs a long-running record, and return that record's partition."""
     return eventually(lambda: re.search(RUNNING, worker.log), "the record to be logged")[1]
 
 

@@ -1,4 +1,4 @@
-"""Where state or input is missing, a worker says so and exits, until an operator accepts it."""
+"""If state or input is missing, a worker reports it and exits, unless told to accept the loss."""
 
 import re
 import struct
@@ -85,7 +85,8 @@ def as_format_9(values):
     return [struct.pack(">BI", 9, zlib.crc32(value[5:])) + value[5:] for value in values]
 
 
-# The harm, the topic and the words of the error, and whether the graph outlives the loss
+# Each case has a function that does the damage, the topic that the error names, a pattern for the
+# error's text, and whether the graph survives the loss.
 HARMS = {
     "deleted": (delete_state, "state", r"offsets 0 to 0\).*it is empty", False),
     "trimmed": (trim_state, "state", r"offsets 3 to \d+\).*2 records before offset 4", False),

@@ -1,4 +1,4 @@
-"""The way to Kafka changes or fails under a worker, while Kafka itself is sound."""
+"""The network between a worker and Kafka changes or fails, while Kafka itself stays healthy."""
 
 import re
 import time
@@ -103,5 +103,5 @@ def test_a_worker_waits_for_as_long_as_kafka_is_out_of_reach(settings, start_wor
     worker = start_worker(broker=proxy.address, partitions=1, stall_timeout=1, connect_timeout=2)
     proxy.swallows = lambda request: True
     eventually(lambda: "waiting for Kafka: no answer" in worker.log, "the outage to be logged")
-    time.sleep(15)  # several of the watch's turns
+    time.sleep(15)  # long enough for several of the watchdog's checks
     assert not worker.is_ready()

@@ -1,4 +1,4 @@
-"""Input that the workers do not own, and the table of colors."""
+"""Input topics that the workers do not own, and the colors topic."""
 
 import json
 

@@ -17,7 +17,7 @@ from tests.support.workers import eventually
 
 @pytest.fixture(scope="module")
 def broker():
-    """Like most brokers, it creates any topic that a client asks after."""
+    """A broker that, like most, creates any topic whose metadata a client requests."""
     properties = {"auto.create.topics.enable": "true"}
     with LocalBroker(jvm_options=QUICK_JVM, properties=properties) as kafka:
         yield kafka
@@ -66,7 +66,8 @@ def test_a_deleted_topic_ends_even_an_idle_worker(settings, start_worker):
     for role, worker in workers.items():
         assert worker.exit_status() == 1
         assert f"topic {worker.settings.topic(role)} was deleted" in worker.log.splitlines()[-1]
-        assert not operators[role].describe(role)  # the worker's questions did not bring it back
+        # The worker's metadata requests did not create the topic again.
+        assert not operators[role].describe(role)
 
 
 def test_an_input_that_a_publisher_created_does_not_cap_the_homes(settings, start_worker, operator):

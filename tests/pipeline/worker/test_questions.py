@@ -1,4 +1,4 @@
-"""How questions share a lane."""
+"""How previews and explanations wait for their turn in a lane."""
 
 import asyncio
 import time

@@ -1,4 +1,7 @@
-"""The worker's side of Confluent's API, in the cases that the registry of the slow tests lacks."""
+"""The worker's schema registry client, against a fake registry.
+
+These tests cover the responses that the real registry of the slow tests does not give.
+"""
 
 import asyncio
 import json
@@ -21,7 +24,7 @@ NO_SCHEMA = 404, {"error_code": 40403, "message": "Schema not found"}
 
 
 class Answers(BaseHTTPRequestHandler):
-    """Each path has a list of answers, of which the last is repeated."""
+    """A fake registry that gives each path's answers in order, and then repeats the last answer."""
 
     def do_GET(self):
         answers = self.server.answers.get(self.path, [(404, "?")])

@@ -1,4 +1,4 @@
-"""Through forwarding and kills, each request gets one answer, and previews tell the truth."""
+"""Despite forwarding and kills, each request gets one reply, and previews match the replies."""
 
 import json
 import random
@@ -26,7 +26,10 @@ POINTS = [
 
 
 def as_requests(records, seed):
-    """Some are atomic, some are for a revision, and some are cut short after their id."""
+    """Turn records into requests by giving each a `reply_id`.
+
+    Some are also made atomic, given an `if_revision`, or truncated after the `reply_id`.
+    """
     rng = random.Random(seed)
     for number, record in enumerate(records):
         if not isinstance(record["value"], str):
@@ -38,7 +41,10 @@ def as_requests(records, seed):
 
 
 def plan(client, graph, seed, done):
-    """Preview and apply until `done`. Returns the colors that the replies add up to."""
+    """Preview and apply random updates until `done` is set.
+
+    Returns the colors that result from the changes in all of the replies.
+    """
     rng, colors = random.Random(f"{seed} {graph}"), {}
     client.create(graph, "general", max_colors=5)
     revision = client.apply(graph, [], timeout=120).revision

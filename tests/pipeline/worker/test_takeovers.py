@@ -1,4 +1,7 @@
-"""Standbys, warm moves and quick verdicts, under load. No session runs out."""
+"""Standbys, handovers to warm standbys, and quick eviction of dead workers, under load.
+
+No test here waits for a session timeout.
+"""
 
 import re
 import signal
@@ -97,7 +100,7 @@ def test_homes_work_and_answer_while_the_group_waits_for_a_frozen_member(setting
         frozen.send_signal(signal.SIGSTOP)
         third = start(wait=False)
         eventually(lambda: "serves" in third.log, "a third worker")
-        for _ in range(12):  # more than a heartbeat's interval
+        for _ in range(12):  # in all, this takes longer than the heartbeat interval
             wait_for_progress(settings)
             assert '"graphs"' in owner.get("/graphs")
         assert "is gone" not in owner.log
@@ -111,7 +114,8 @@ def test_a_standby_behind_a_trim_starts_over(settings, start, load, tmp_path):
         wait_until_warm(workers)
         (home, _), ends = standbys_of(workers[1]), bounds(settings, "state")
         workers[1].send_signal(signal.SIGSTOP)
-        for _ in range(2):  # the first may end a fetch that was waiting
+        # The frozen standby may have a fetch pending that covers the first trim, so wait for two.
+        for _ in range(2):
             eventually(lambda: bounds(settings, "state")[home][0] > ends[home][1], "a trim")  # noqa: B023
             ends = bounds(settings, "state")
         workers[1].send_signal(signal.SIGCONT)

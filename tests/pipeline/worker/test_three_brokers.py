@@ -36,7 +36,7 @@ def operator(settings):
 
 @pytest.fixture
 def place(operator):
-    """`place(state=2)` creates that topic with one partition, which that node leads."""
+    """A function that creates one-partition topics. `place(state=2)` makes node 2 the leader."""
 
     def create(min_replicas=2, **leaders):
         config = {"retention.ms": -1, "min.insync.replicas": min_replicas}
@@ -80,7 +80,7 @@ def test_a_request_that_lands_in_the_next_transaction_tears_nothing(
     place(state=2, changes=3)
     worker = start_worker(broker=broker.proxied_address)
     color(settings, "a", "b")
-    time.sleep(0.3)  # so that the next transaction has the group's offsets too
+    time.sleep(0.3)  # so that the next transaction also commits the consumer group's offsets
     late = broker.hold(lambda data: is_request(data, api_key))
     color(settings, "c", "d")
     assert late.is_held.is_set()
@@ -110,7 +110,8 @@ def test_a_deposed_leader_of_the_state_gives_no_loss(broker, settings, start_wor
     color(settings, "a", "b")
     with broker.deposed(2) as deposed:
         color(settings, "c", "d")
-        for accepts in (False, False, False, True):  # a worker asks brokers at random
+        # A worker picks the broker to ask at random, so try several times.
+        for accepts in (False, False, False, True):
             worker.stop(grace=10)
             worker = start_worker(broker=deposed.address, accept_data_loss=accepts)
             assert edges(worker) == ["ab", "cd"]

@@ -45,13 +45,16 @@ def test_a_quiet_graph_expires_by_itself_once_and_after_a_restart(settings, star
 
 
 def calls(number, graph, partition):
-    """One edge that is seen again and again, and one that is seen once."""
+    """A record that inserts one edge that every such record repeats, and one edge that is new."""
     updates = [["insert", "kept", "alive"], ["insert", number, number + 1]]
     return keyed({"graph": graph, "updates": updates}) | {"partition": partition}
 
 
 def test_forwarded_records_that_waited_expire_as_direct_ones_do(settings, start_worker):
-    """Partition 1 is the home of both graphs. The lane that forwards comes back last."""
+    """Partition 1 is the home of both graphs, and partition 0's lane forwards to it.
+
+    After the restart, the forwarding lane is the last to resume.
+    """
     direct, forwarded = [name for name in "abcdefgh" if murmur2(name.encode()) % 2][:2]
 
     def publish(numbers):
@@ -113,7 +116,7 @@ def test_a_publisher_whose_clock_is_slow_keeps_its_edges(
     if not is_our_topic:
         operator.create("edges", 1, message_timestamp_type="CreateTime")
     worker = start_worker(partitions=1, options={"ttl": 60})
-    time.sleep(1.5)  # for a first watermark
+    time.sleep(1.5)  # so that the worker has its first watermark
     for edge in "ab", "cd":
         produce(settings, [keyed(insert(*edge)) | {"timestamp": int(1000 * (time.time() - 120))}])
         wait_until_processed(settings)

@@ -1,4 +1,4 @@
-"""No timer or counter runs out, in a worker or in what Kafka keeps for it."""
+"""Over a long uptime, no timer or counter runs out, either in a worker or in its Kafka state."""
 
 import time
 from datetime import date
@@ -18,7 +18,7 @@ EXPIRY_SECONDS = 8
 
 @pytest.fixture(scope="module")
 def broker():
-    """It takes records from the future, and soon forgets an idle producer."""
+    """A broker that accepts timestamps far in the future, and soon forgets an idle producer."""
     properties = {
         "log.message.timestamp.after.max.ms": 1000 * 1000 * DAY,
         "transactional.id.expiration.ms": 1000 * EXPIRY_SECONDS,
@@ -48,7 +48,7 @@ def test_a_worker_serves_through_a_year(settings, start_worker, clock, operator,
     members = operator.members()
     for step in range(steps):
         clock.advance(372 // steps * DAY)
-        time.sleep(2)  # for a heartbeat, which is when aiokafka looks at its poll interval
+        time.sleep(2)  # wait for a heartbeat, which is when aiokafka checks its poll interval
         color(settings, step)
         worker.wait_until_ready()
     assert seqs(settings) == list(range(1, steps + 1))

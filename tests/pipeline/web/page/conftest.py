@@ -14,7 +14,7 @@ def browser(request):
 
 @pytest.fixture(scope="module")
 def service(browser, broker, tmp_path_factory):
-    """The session is long, so that a frozen worker keeps its graphs."""
+    """Two workers with a long session timeout, so that a frozen worker keeps its homes."""
     folder = tmp_path_factory.mktemp("workers")
     with running_service(broker, folder, 2, http_token=TOKEN, session_timeout=60) as service:
         yield service

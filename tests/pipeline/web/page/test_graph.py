@@ -112,7 +112,8 @@ def test_rates_and_percentiles(page):
             rates.add([worker("a", 0, 14, 1400, 87, 7), worker("b", 13, 1, 9, 0, 0)]),
         ];
     }""")
-    assert [one["updates"] for one in figures] == [None, 150, 100]  # b restarts before the third
+    # Worker b restarts before the third sample.
+    assert [one["updates"] for one in figures] == [None, 150, 100]
     assert (figures[1]["recolorings"], figures[1]["lag"]) == (75, 6)
     assert figures[0]["percentiles"] == [None] * 3
     assert figures[1]["percentiles"] == pytest.approx([0.00625, 0.04, 0.048])

@@ -11,7 +11,10 @@ from tests.support.workers import eventually
 
 @pytest.fixture
 def exams(service, request):
-    """The graph's id. Algebra has color 1, and biology, which shares a student with it, has 2."""
+    """Create a graph of exams, and return its id.
+
+    Algebra has color 1. Biology, which shares a student with algebra, has color 2.
+    """
     graph = request.node.name
     service.client.create(graph, "general", max_colors=5)
     colors = {"algebra": 1, "biology": 2, "chemistry": 3, "drama": 4}

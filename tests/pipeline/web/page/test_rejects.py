@@ -1,4 +1,4 @@
-"""What was refused, and why."""
+"""How the page shows which updates were refused, and why."""
 
 import itertools
 
@@ -27,7 +27,8 @@ def test_a_row_shows_the_refused_record(page, service):
 def test_the_chosen_graphs_reject_comes_first_and_its_cycle_is_drawn(page, service):
     service.client.create("sides", "bipartite")
     service.client.publish("sides", [("insert", *edge) for edge in ("ab", "bc", "ca")])
-    for number in range(20):  # some have the same home, and share its commit
+    # Some of these graphs have the same home as "sides", so their rejects share its commit.
+    for number in range(20):
         service.client.publish(f"noisy-{number}", [("insert", "x", "x")] * 12)
     service.client.wait()
     visit(page, graph="sides")

@@ -15,7 +15,7 @@ from tests.support.workers import Worker
 
 
 def test_from_a_wrong_token_to_the_first_graph_and_out_again(page, service):
-    """First, because it needs a service with no graph."""
+    """This test must come first in the module, because it needs a service with no graphs."""
     page.add_init_script("""
         window.statuses = new Set();
         new MutationObserver(() => statuses.add(document.getElementById("status")?.textContent))
@@ -115,7 +115,7 @@ def test_it_is_not_live_while_kafka_is_down(browser, tmp_path):
 
 
 def test_it_says_when_the_worker_is_gone_and_comes_back(page, service, tmp_path):
-    """Last, because it replaces a worker."""
+    """This test must come last in the module, because it replaces a worker."""
     service.insert("lasting", ("a", "b"))
     visit(page, graph="lasting")
     expect(page.locator(".vertex")).to_have_count(2)
