@@ -23,7 +23,7 @@ from pipeline.settings import Settings
 from tests.pipeline.backups.commands import dyncolor, kill_at
 from tests.support import proxied_cluster as kafka
 from tests.support.load import (
-    RESTLESS,
+    RESTLESS_SETTINGS,
     Load,
     assert_as_if_undisturbed,
     mixed_records,
@@ -65,7 +65,7 @@ class Fleet:
         """Pause a worker with SIGSTOP, for either less or more than its session timeout."""
         worker = self._random.choice(self.workers)
         worker.send_signal(signal.SIGSTOP)
-        time.sleep(self._random.uniform(0.2, 3) * RESTLESS["session_timeout"])
+        time.sleep(self._random.uniform(0.2, 3) * RESTLESS_SETTINGS["session_timeout"])
         worker.send_signal(signal.SIGCONT)
 
     def scale(self):
@@ -100,7 +100,7 @@ class Fleet:
             worker.link.cut()
         time.sleep(self._random.uniform(0.1, 2))
         for worker in self.workers:
-            worker.link.mend()
+            worker.link.allow_connections()
 
     def delay_request(self):
         """Hold back one request until a few seconds after its sender has timed out.
@@ -154,7 +154,7 @@ class Fleet:
         link = Proxy(port := free_port())
         reach = {"http_port": port, "http_advertised_url": f"http://{link.address}"}
         reach["broker"] = broker or self._cluster.proxied_address
-        worker = Worker(self._settings, self._folder, standbys=1, **reach, **RESTLESS)
+        worker = Worker(self._settings, self._folder, standbys=1, **reach, **RESTLESS_SETTINGS)
         worker.link = link
         self.workers.append(worker)
         # Do not wait until the worker is ready, so that the next fault can hit its join or

@@ -14,10 +14,10 @@ from tests.support.bipartite import BIPARTITE, INSERT_ONLY, TWO_COLORINGS, inser
 from tests.support.checked_graph import (
     COMPILED,
     CheckedGraph,
+    apply_changes,
     attempt,
     compiled_only,
-    follow,
-    shrunk,
+    low_threshold_graph,
     stored_form,
     toggle_sequences,
 )
@@ -92,7 +92,7 @@ class RuleMachine(GraphMachine):
     def __init__(self, algorithm):
         super().__init__()
         self.checked = CheckedGraph(algorithm)
-        self.quiet = shrunk(algorithm, emit_changes=False)
+        self.quiet = low_threshold_graph(algorithm, emit_changes=False)
         self.rule = Rule(algorithm)
 
     def do(self, *update):
@@ -107,7 +107,7 @@ class RuleMachine(GraphMachine):
             counts(self.quiet) == counts(self.checked.undisturbed) == (stored, visible + expected)
         )
         self.quiet._editor.check()
-        assert self.checked.told == self.quiet.colors() == self.rule.colors
+        assert self.checked.subscriber_colors == self.quiet.colors() == self.rule.colors
         assert nx.is_bipartite(self.checked.oracle)
 
 
@@ -127,11 +127,11 @@ def test_every_short_sequence(algorithm, vertices, length):
     for updates in toggle_sequences(vertices, length):
         if algorithm in INSERT_ONLY and any(op == "delete" for op, _, _ in updates[:-1]):
             continue
-        graph, told = shrunk(algorithm), {}
+        graph, told = low_threshold_graph(algorithm), {}
         for done, update in enumerate(updates, 1):
             restored = graph.copy() if done == length else None
             outcome = attempt(graph, update)
-            follow(told, () if isinstance(outcome, str) else outcome)
+            apply_changes(told, () if isinstance(outcome, str) else outcome)
             if updates[:done] in rule_after:
                 continue
             rule, expected = rule_after[updates[: done - 1]].after(update)
@@ -157,7 +157,9 @@ def test_a_restored_graph_goes_on_word_for_word(algorithm, emit_changes):
     """A restore changes the forests, roots and order of neighbors, but must change no result."""
     churn = 600 if algorithm == "bipartite" else 0
     updates = list(random_graph(200, 260 if churn else 600, churn=churn, seed=3))
-    undisturbed, graph = (shrunk(algorithm, emit_changes=emit_changes) for _ in range(2))
+    undisturbed, graph = (
+        low_threshold_graph(algorithm, emit_changes=emit_changes) for _ in range(2)
+    )
     rule, log, refused = Rule(algorithm), [], 0
     graph._editor.start_journal()
     for step, update in enumerate(updates):
@@ -169,7 +171,7 @@ def test_a_restored_graph_goes_on_word_for_word(algorithm, emit_changes):
         if step % 150 == 149:
             log = list(graph._editor.snapshot(50))
         if step % 70 == 69:
-            graph = shrunk(algorithm, emit_changes=emit_changes)
+            graph = low_threshold_graph(algorithm, emit_changes=emit_changes)
             graph._editor.start_journal()
             for effects in log:
                 graph._editor.replay(effects)
@@ -324,9 +326,9 @@ def play(algorithm, *updates):
 
 def test_union_explicit_recolors_inside_one_component():
     checked = play("bipartite-log", *inserts((3, 4), (0, 1), (3, 0)))
-    assert checked.told[1] == checked.told[4]
+    assert checked.subscriber_colors[1] == checked.subscriber_colors[4]
     checked.do("insert", 1, 4)
-    assert checked.told[1] != checked.told[4]
+    assert checked.subscriber_colors[1] != checked.subscriber_colors[4]
 
 
 @pytest.mark.parametrize("edge", [("x", "y"), ("y", "x")])
@@ -337,9 +339,9 @@ def test_union_explicit_takes_sides_from_the_new_root(edge):
     the colors of its own side instead of those of the other side.
     """
     checked = play("bipartite-log", *inserts(("y", "p"), ("y", "q"), ("y", "r"), ("x", "z")))
-    assert checked.told["x"] == checked.told["y"] == 1
+    assert checked.subscriber_colors["x"] == checked.subscriber_colors["y"] == 1
     checked.do("insert", *edge)
-    assert checked.told[edge[1]] == 3
+    assert checked.subscriber_colors[edge[1]] == 3
 
 
 def test_an_insert_between_equal_colors_flips():

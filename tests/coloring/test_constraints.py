@@ -8,8 +8,8 @@ import pytest
 
 from benchmarks.rules import shapes
 from coloring import ColoringError, Graph
-from tests.support.checked_graph import COMPILED, attempt, compiled_only, limit
-from tests.support.constraint_oracle import Judged, random_update
+from tests.support.checked_graph import COMPILED, attempt, compiled_only, set_limits
+from tests.support.constraint_oracle import CheckedRulesGraph, random_update
 
 CASES = [
     ("general", {}),
@@ -25,7 +25,7 @@ CASES = [
 @pytest.mark.parametrize("seed", range(4 if COMPILED else 1))
 @pytest.mark.parametrize(("algorithm", "options"), CASES)
 def test_random_updates_and_restores_agree_with_the_oracle(algorithm, options, seed):
-    rng, judged = random.Random(seed), Judged(algorithm, **options)
+    rng, judged = random.Random(seed), CheckedRulesGraph(algorithm, **options)
     for _ in range(250):
         judged.do(*random_update(rng, weights=algorithm == "fewest-clashes"))
         if rng.random() < 0.1:
@@ -45,7 +45,7 @@ SMALL = [
 @pytest.mark.parametrize("options", [{}, {"capacity": 2}, {"distance": 2}])
 def test_of_all_small_cases_just_the_impossible_are_refused(options):
     for updates in itertools.permutations(SMALL, 3 if COMPILED else 2):
-        judged = Judged(max_colors=2, budget=64, **options)
+        judged = CheckedRulesGraph(max_colors=2, budget=64, **options)
         for update in updates:
             is_possible = judged.model.after(*update).can_be_colored(2)
             assert isinstance(judged.do(*update), str) != is_possible, updates
@@ -145,7 +145,7 @@ def test_a_bad_list_is_malformed(colors):
 
 def test_limits_refuse_groups_and_lists():
     graph = Graph()
-    limit(graph, max_group_size=2, max_memberships=3, max_list_length=2)
+    set_limits(graph, max_group_size=2, max_memberships=3, max_list_length=2)
     graph.apply([("join", 1, "a"), ("join", 2, "a")])
     for update in [("join", 3, "a"), ("join", 3, "b", "c"), ("allow", 3, [1, 2, 3])]:
         assert (attempt(graph, update), len(graph)) == ("limit", 2)

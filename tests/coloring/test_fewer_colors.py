@@ -17,7 +17,7 @@ from tests.support.checked_graph import (
     CheckedGraph,
     attempt,
     compiled_only,
-    limit,
+    set_limits,
     stored_form,
 )
 from tests.support.graph_machine import VERTICES, GraphMachine, run_machine
@@ -82,8 +82,8 @@ class DialMachine(GraphMachine):
         outcome = self.checked.do(*update)
         assert outcome == self.sparse.do(*update)
         assert (outcome == "pin_conflict") == clashes
-        assert all(color <= self.max_colors for color in self.checked.told.values())
-        assert self.checked.pins.items() <= self.checked.told.items()
+        assert all(color <= self.max_colors for color in self.checked.subscriber_colors.values())
+        assert self.checked.pins.items() <= self.checked.subscriber_colors.items()
         if isinstance(outcome, str):
             assert outcome != "too_many_colors" or self.max_colors < 10**9
         elif update[0] == "insert":
@@ -264,7 +264,7 @@ def test_a_pin_needs_a_real_color(color):
 def test_limits_cap_both_budgets():
     edges = shuffled(nx.gnp_random_graph(50, 0.5, seed=1))
     capped = Graph(budget=1000)
-    limit(capped, max_budget=4, max_compact_budget=0)
+    set_limits(capped, max_budget=4, max_compact_budget=0)
     capped.insert_edges(edges)
     modest = built(edges, budget=4)
     assert capped.colors() == modest.colors()

@@ -20,7 +20,14 @@ import pytest
 
 import coloring
 from coloring import ALGORITHMS, Change, ColoringError, Graph
-from tests.support.checked_graph import COMPILED, attempt, compiled_only, follow, limit, stored_form
+from tests.support.checked_graph import (
+    COMPILED,
+    apply_changes,
+    attempt,
+    compiled_only,
+    set_limits,
+    stored_form,
+)
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -164,7 +171,7 @@ def test_batches_equal_single_calls(name, container):
             updates += rng.choices(choices, [12, 3, 1, 1])
         outcomes = [attempt(single, update) if update else "malformed" for update in updates]
         result = batched.apply(container(updates))
-        follow(told, result.changes)
+        apply_changes(told, result.changes)
         assert told == single.colors()
         assert [(r.index, r.reason) for r in result.rejected] == [
             (index, outcome) for index, outcome in enumerate(outcomes) if isinstance(outcome, str)
@@ -195,7 +202,7 @@ def test_without_emit_changes_nothing_is_listed_but_all_is_counted():
 
 def test_limits_refuse_and_change_nothing():
     graph = Graph()
-    limit(graph, max_vertices=3, max_edges=2)
+    set_limits(graph, max_vertices=3, max_edges=2)
     graph.insert(1, 2)
     assert attempt(graph, ("insert", 3, 4)) == "limit"
     assert list(graph) == [1, 2]

@@ -9,7 +9,7 @@ import pytest
 from coloring import ColoringError, Graph
 from pipeline.workloads import random_graph
 from tests.support.bipartite import BIPARTITE, inserts, path
-from tests.support.checked_graph import compiled_only, shrunk, stored_form
+from tests.support.checked_graph import compiled_only, low_threshold_graph, stored_form
 
 each = pytest.mark.parametrize("algorithm", BIPARTITE)
 
@@ -51,7 +51,7 @@ def test_the_cycle_is_a_shortest_one(algorithm):
     assert 50 < 400 - graph.num_edges < 200
 
 
-@pytest.mark.parametrize("make", [Graph, shrunk])
+@pytest.mark.parametrize("make", [Graph, low_threshold_graph])
 def test_the_order_of_the_edges_does_not_matter(make):
     """A grid has many shortest paths, and every algorithm must report the same one.
 

@@ -7,8 +7,8 @@ import random
 import pytest
 
 from coloring import ColoringError, Graph
-from tests.support.checked_graph import COMPILED, attempt, compiled_only, limit
-from tests.support.constraint_oracle import Judged, random_plan_update
+from tests.support.checked_graph import COMPILED, attempt, compiled_only, set_limits
+from tests.support.constraint_oracle import CheckedRulesGraph, random_plan_update
 
 CASES = [
     ("general", {}),
@@ -23,12 +23,12 @@ SEEDS = range(4 if COMPILED else 1)
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize(("algorithm", "options"), CASES)
 def test_random_updates_and_restores_agree_with_the_oracle(algorithm, options, seed):
-    rng, judged = random.Random(seed), Judged(algorithm, **options)
+    rng, judged = random.Random(seed), CheckedRulesGraph(algorithm, **options)
     for _ in range(300 if COMPILED else 120):
         update = random_plan_update(rng, weights=algorithm == "fewest-clashes")
         outcome = judged.do(*update)
         if update[0] == "assign" and not isinstance(outcome, str) and "tidy_every" not in options:
-            assert judged.told[update[1]] == update[2]
+            assert judged.subscriber_colors[update[1]] == update[2]
         if rng.random() < 0.1:
             rng.choice([judged.snapshot, judged.restore])()
 
@@ -51,14 +51,14 @@ REPAIRED = {"insert", "join", "allow", "separate", "order", "tie", "set_size"}
 @pytest.mark.parametrize("options", [{"spread": [5, 2]}, {"balance": 2, "capacity": 4}])
 def test_repairs_refusals_and_improve_match_brute_force(options, seed):
     """A repair has the least price, then the least cost. Only impossible updates are refused."""
-    rng, judged, repairs = random.Random(seed), Judged(max_colors=4, **options), 0
+    rng, judged, repairs = random.Random(seed), CheckedRulesGraph(max_colors=4, **options), 0
     for _ in range(250 if COMPILED else 40):
         update = random_plan_update(rng, 5, 4)
         if update[0] == "configure":
             continue
         update = ("improve", 300) if update[0] == "improve" else update
-        before, model = dict(judged.told), judged.model.after(*update)
-        outcome, after = judged.do(*update), judged.told
+        before, model = dict(judged.subscriber_colors), judged.model.after(*update)
+        outcome, after = judged.do(*update), judged.subscriber_colors
         if update[0] == "improve":
             gain = model.cost(before) - model.cost(after) - model.price(before, after)
             assert gain > 0 or not outcome
@@ -76,7 +76,7 @@ def test_repairs_refusals_and_improve_match_brute_force(options, seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_with_no_highest_color_only_the_impossible_is_refused(seed):
-    rng, judged = random.Random(seed), Judged()
+    rng, judged = random.Random(seed), CheckedRulesGraph()
     for _ in range(150 if COMPILED else 40):
         if (update := random_plan_update(rng, 4, 4))[0] != "configure":
             # An assigned vertex must get exactly that color, so model the update as a pin.
@@ -93,7 +93,7 @@ def test_a_list_pushes_a_partner_past_the_highest_color():
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_improve_finds_the_best_plan_of_a_small_graph(seed):
-    rng, judged = random.Random(seed), Judged(max_colors=5, spread=[6, 3], balance=2)
+    rng, judged = random.Random(seed), CheckedRulesGraph(max_colors=5, spread=[6, 3], balance=2)
     for v in range(5):
         judged.do(
             "penalize", v, (v + 1) % 5, [rng.randrange(20), rng.randrange(9)], rng.choice([None, 3])
@@ -101,22 +101,24 @@ def test_improve_finds_the_best_plan_of_a_small_graph(seed):
         judged.do("set_move_cost", v, rng.randrange(5))
     for update in [("join", 0, "g"), ("join", 2, "g"), ("tie", 1, 3), ("order", 4, 0, 0)]:
         judged.do(*update)
-    before, model = dict(judged.told), judged.model
+    before, model = dict(judged.subscriber_colors), judged.model
     judged.do("improve", 500)
     best = min(model.cost(one) + model.price(before, one) for one in model.colorings(5))
-    assert model.cost(judged.told) + model.price(before, judged.told) == best
+    assert (
+        model.cost(judged.subscriber_colors) + model.price(before, judged.subscriber_colors) == best
+    )
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_compact_reaches_the_least_highest_color(seed):
-    rng, judged = random.Random(seed), Judged()
+    rng, judged = random.Random(seed), CheckedRulesGraph()
     for v in range(4):
         judged.do("assign", v, 1000 * (v + 1))
     for u, v in itertools.combinations(range(4), 2):
         judged.do("separate", u, v, rng.randint(1, 3))
     judged.do("order", 0, 1, 2)
     judged.do("compact", 3000)
-    assert not judged.model.can_be_colored(max(judged.told.values()) - 1)
+    assert not judged.model.can_be_colored(max(judged.subscriber_colors.values()) - 1)
 
 
 def test_rules_of_different_kinds_all_hold_and_one_kind_is_replaced():
@@ -240,7 +242,7 @@ def test_only_a_tie_may_name_one_vertex_twice():
 
 def test_the_limit_on_edges_bounds_each_kind_of_rule():
     graph = Graph()
-    limit(graph, max_edges=1)
+    set_limits(graph, max_edges=1)
     graph.apply([("order", 1, 2), ("order", 1, 2, 3), ("tie", 2, 3)])
     with pytest.raises(ColoringError, match="limit of 1 orders"):
         graph.order(3, 4)

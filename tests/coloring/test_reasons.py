@@ -7,7 +7,7 @@ import pytest
 
 from coloring import Blocker, Choice, ColoringError, Graph
 from tests.support.checked_graph import COMPILED
-from tests.support.constraint_oracle import Judged, random_plan_update
+from tests.support.constraint_oracle import CheckedRulesGraph, random_plan_update
 
 
 @pytest.mark.parametrize("seed", range(3 if COMPILED else 1))
@@ -20,11 +20,11 @@ from tests.support.constraint_oracle import Judged, random_plan_update
     ],
 )
 def test_explain_agrees_with_moving_the_vertex_in_the_model(algorithm, options, seed):
-    rng, judged = random.Random(seed), Judged(algorithm, max_colors=6, **options)
+    rng, judged = random.Random(seed), CheckedRulesGraph(algorithm, max_colors=6, **options)
     for _ in range(150 if COMPILED else 40):
         if (update := random_plan_update(rng, 7, 6))[0] != "configure":
             judged.do(*update)
-        model, colors, pairs = judged.model, judged.told, judged.model.pairs()
+        model, colors, pairs = judged.model, judged.subscriber_colors, judged.model.pairs()
         for v in rng.sample(sorted(colors), min(len(colors), 1)):
             choices = judged.graph.explain(v)
             assert sorted(choice.color for choice in choices) == [1, 2, 3, 4, 5, 6]
@@ -33,10 +33,10 @@ def test_explain_agrees_with_moving_the_vertex_in_the_model(algorithm, options, 
             (now,) = [choice.cost for choice in choices if choice.color == colors[v]]
             for color, cost, blockers in choices:
                 moved = colors | {v: color}
-                assert model.holds(moved, pairs) == (not blockers)
+                assert model.is_valid(moved, pairs) == (not blockers)
                 assert model.cost(moved) - model.cost(colors) == cost - now
                 in_the_way = {w for w in pairs.adj.get(v, ()) if colors[w] == color}
-                in_the_way |= {w for _, *ends in model.broken(moved) for w in ends} - {v}
+                in_the_way |= {w for _, *ends in model.broken_rules(moved) for w in ends} - {v}
                 assert {blocker.vertex for blocker in blockers} - {None} == in_the_way
 
 

@@ -8,9 +8,15 @@ import pytest
 from coloring import ColoringError, Graph
 from coloring.native import machine
 from pipeline.workloads import random_graph, worst_case
-from tests.support.checked_graph import COMPILED, CheckedGraph, compiled_only, shrunk, stored_form
+from tests.support.checked_graph import (
+    COMPILED,
+    CheckedGraph,
+    compiled_only,
+    low_threshold_graph,
+    stored_form,
+)
 from tests.support.graph_machine import GraphMachine, run_machine
-from tests.support.rival_oracles import PlainBuckets, PlainRandomized, split_mix
+from tests.support.rival_oracles import NaiveBuckets, NaiveRandomized, split_mix
 
 SHAPES = [{"depth": depth, "big": big} for depth in (1, 2, 3, 7) for big in (False, True)]
 
@@ -44,7 +50,7 @@ def follow_oracle(graph, oracle, updates):
         assert graph.colors() == oracle.colors
         if chance.random() < 0.002:
             log.append(graph._editor.take_effects())
-            restored = chance.choice([Graph, shrunk])(graph.algorithm, **graph.options)
+            restored = chance.choice([Graph, low_threshold_graph])(graph.algorithm, **graph.options)
             for effects in log:
                 restored._editor.replay(effects)
             assert stored_form(restored) == stored_form(graph)
@@ -64,7 +70,7 @@ def test_the_oracle_mixes_as_splitmix64_is_published_to():
 @pytest.mark.parametrize("seed", [0, 7])
 def test_randomized_follows_its_rules_through_levels_and_evictions(seed):
     vertices, edges = (160, 9000) if COMPILED else (60, 1500)
-    oracle = PlainRandomized(seed)
+    oracle = NaiveRandomized(seed)
     updates = random_graph(vertices, edges, churn=edges // 4, seed=seed)
     follow_oracle(Graph("randomized", seed=seed), oracle, updates)
     assert max(oracle.levels.values()) == 1 + COMPILED
@@ -73,7 +79,7 @@ def test_randomized_follows_its_rules_through_levels_and_evictions(seed):
 
 @pytest.mark.parametrize("options", SHAPES, ids=str)
 def test_buckets_follows_its_rules_through_resets(options):
-    oracle = PlainBuckets(**options)
+    oracle = NaiveBuckets(**options)
     follow_oracle(Graph("buckets", **options), oracle, random_graph(40, 120, churn=900))
     assert oracle.resets > 0
 

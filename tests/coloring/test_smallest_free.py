@@ -10,9 +10,9 @@ from coloring import Graph
 from tests.support.checked_graph import (
     COMPILED,
     CheckedGraph,
+    apply_changes,
     compiled_only,
-    follow,
-    shrunk,
+    low_threshold_graph,
     toggle_sequences,
 )
 from tests.support.graph_machine import GraphMachine, run_machine
@@ -71,7 +71,7 @@ class RuleMachine(GraphMachine):
         else:
             self.rule.do(op, u, v)
             assert self.checked.graph.stored_recolorings - stored <= 1
-        assert self.checked.told == self.rule.colors
+        assert self.checked.subscriber_colors == self.rule.colors
         assert all(color <= self.checked.max_degree + 1 for color in self.rule.colors.values())
 
 
@@ -89,7 +89,10 @@ def test_every_short_sequence(vertices, length, lower_on_delete):
     # Many sequences share a prefix. `rule_after` remembers each prefix, so it is checked only once.
     rule_after = {(): Rule(lower_on_delete)}
     for updates in toggle_sequences(vertices, length):
-        graphs = [shrunk(name, lower_on_delete=lower_on_delete) for name in ("general", "sparse")]
+        graphs = [
+            low_threshold_graph(name, lower_on_delete=lower_on_delete)
+            for name in ("general", "sparse")
+        ]
         for done, update in enumerate(updates, 1):
             general, sparse = (getattr(graph, update[0])(*update[1:]) for graph in graphs)
             if updates[:done] in rule_after:
@@ -117,7 +120,7 @@ def test_dense_churn_at_real_thresholds(algorithm, lower_on_delete):
     for share in (0.98, 0.05, 0.7):
         for _ in range(vertices * vertices * 3 // 2):
             update = "insert" if rng.random() < share else "delete", *rng.sample(range(vertices), 2)
-            follow(told, getattr(graph, update[0])(*update[1:]))
+            apply_changes(told, getattr(graph, update[0])(*update[1:]))
             rule.do(*update)
         assert told == rule.colors
         most_colors = max(most_colors, graph.num_colors)
@@ -127,7 +130,7 @@ def test_dense_churn_at_real_thresholds(algorithm, lower_on_delete):
 
 @both
 def test_counts_grow_when_every_covered_color_is_taken(algorithm):
-    graph = shrunk(algorithm)
+    graph = low_threshold_graph(algorithm)
     graph.apply([("insert", u, v) for v in range(40) for u in range(v)])
     assert sorted(graph.colors().values()) == list(range(1, 41))
     graph._editor.check()
@@ -181,7 +184,7 @@ def test_insert_counts_the_new_edge_before_it_recolors():
     # Vertex 1 was added first, so its internal number is 0.
     assert 0 in checked.graph._editor.store.algorithm.high_vertices()
     checked.do("insert", 4, 1)
-    assert checked.told[4] != checked.told[1]
+    assert checked.subscriber_colors[4] != checked.subscriber_colors[1]
 
 
 def test_a_vertex_that_turns_high_counts_the_new_neighbor_once():
@@ -215,4 +218,4 @@ def test_delete_takes_a_vertex_off_the_high_list_with_its_counts():
 def test_sparse_gets_back_the_colors_of_its_out_neighbors():
     checked = play("sparse", *inserts((4, 3), (0, 4), (2, 0)), ("delete", 0, 4), ("insert", 3, 0))
     assert checked.max_degree == 2
-    assert max(checked.told.values()) <= 3
+    assert max(checked.subscriber_colors.values()) <= 3

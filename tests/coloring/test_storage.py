@@ -7,7 +7,7 @@ import random
 import pytest
 
 from coloring import ALGORITHMS, Graph
-from tests.support.checked_graph import COMPILED, attempt, limit, stored_form
+from tests.support.checked_graph import COMPILED, attempt, set_limits, stored_form
 
 
 def replayed(*chunks, algorithm="general"):
@@ -42,7 +42,7 @@ def test_the_format_is_fixed():
 
 def test_a_replay_takes_the_colors_as_told_and_is_not_counted():
     graph = Graph()
-    limit(graph, max_vertices=1, max_edges=0)
+    set_limits(graph, max_vertices=1, max_edges=0)
     graph._editor.replay((bytes([1, 0, 9, 1, 1, 4, 3, 0, 1]), ["a", "b"]))
     assert graph.colors() == {"a": 9, "b": 4}
     assert graph.stored_recolorings == 0

@@ -7,7 +7,13 @@ import random
 import pytest
 
 from coloring import ALGORITHMS, ColoringError, Graph
-from tests.support.checked_graph import COMPILED, follow, limit, shrunk, stored_form
+from tests.support.checked_graph import (
+    COMPILED,
+    apply_changes,
+    low_threshold_graph,
+    set_limits,
+    stored_form,
+)
 from tests.support.constraint_oracle import Model, random_plan_update, random_update
 
 CASES = [
@@ -33,7 +39,7 @@ def test_what_is_taken_back_leaves_no_trace(algorithm, options, seed):
     choose = random_plan_update if seed % 2 else random_update
     rng, graph, twin = (
         random.Random(seed),
-        shrunk(algorithm, **options),
+        low_threshold_graph(algorithm, **options),
         Graph(algorithm, **options),
     )
     for one in (graph, twin):
@@ -75,7 +81,7 @@ def test_what_is_taken_back_leaves_no_trace(algorithm, options, seed):
     "options", [{"max_colors": 3}, {"capacity": 3, "budget": 9, "distance": 2}]
 )
 def test_an_atomic_batch_ends_in_colors_that_hold_and_replay(options, seed):
-    rng, graph, restored = random.Random(seed), shrunk(**options), Graph(**options)
+    rng, graph, restored = random.Random(seed), low_threshold_graph(**options), Graph(**options)
     model, told, rescued = Model(options), {}, 0
     graph._editor.start_journal()
     for _ in range(300):
@@ -91,8 +97,8 @@ def test_an_atomic_batch_ends_in_colors_that_hold_and_replay(options, seed):
         rescued += bool(one_by_one.rejected)
         for update in updates:
             model = model.after(*update)
-        follow(told, result.changes)
-        assert model.holds(told, model.pairs()) and told.keys() == set(model.edges)
+        apply_changes(told, result.changes)
+        assert model.is_valid(told, model.pairs()) and told.keys() == set(model.edges)
         restored._editor.replay(graph._editor.take_effects() or (b"", []))
         assert stored_form(restored) == stored_form(graph)
     assert rescued > 5
@@ -121,7 +127,7 @@ def test_an_atomic_batch_whose_iterator_raises_changes_nothing():
 
 def test_a_refused_update_leaves_the_time_where_it_was():
     graph = Graph(ttl=60)
-    limit(graph, max_group_size=1)
+    set_limits(graph, max_group_size=1)
     graph.insert("a", "b")
     graph.join("c", "team", time=50)
     with pytest.raises(ColoringError, match="limit"):

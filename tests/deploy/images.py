@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pipeline.broker.tether import TetheredProcess
 from tests.deploy.files import ROOT
-from tests.support.tools import lack, tool
+from tests.support.tools import skip_or_fail, tool
 
 BASE_IMAGES = ROOT / "build/base-images"  # .ci/install-deploy-tools creates these images
 # By default buildah raises these resource limits, which not every machine allows. These flags keep
@@ -27,7 +27,7 @@ class Buildah:
 
     def __init__(self, folder):
         if os.geteuid() != 0:
-            lack("these tests run buildah as root only")
+            skip_or_fail("these tests run buildah as root only")
         (folder / "tmp").mkdir()
         no_registries = folder / "registries.conf"
         no_registries.touch()
@@ -66,7 +66,7 @@ class Buildah:
         """Store a local image under the name of one of the official Python images."""
         archive = BASE_IMAGES / f"{image.removeprefix('python:')}.tar"
         if not archive.exists():
-            lack(f"there is no stand-in for {image}: run .ci/install-deploy-tools")
+            skip_or_fail(f"there is no stand-in for {image}: run .ci/install-deploy-tools")
         container = self.create_container("scratch")
         self("add", container, archive, "/")
         variables = {

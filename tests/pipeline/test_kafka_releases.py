@@ -5,7 +5,7 @@ import pytest
 from pipeline import Client
 from tests.support.kafka_releases import broker_of
 from tests.support.load import (
-    RESTLESS,
+    RESTLESS_SETTINGS,
     Load,
     assert_as_if_undisturbed,
     mixed_records,
@@ -24,11 +24,11 @@ def broker(request):
 
 
 def test_a_worker_starts_first_is_killed_and_recovers(settings, start_worker, tmp_path):
-    killed = start_worker(**RESTLESS)
+    killed = start_worker(**RESTLESS_SETTINGS)
     with Load(settings, mixed_records(seed=1)):
         eventually(lambda: all(start for start, _ in bounds(settings, "state")), "trimmed logs")
         killed.stop(grace=0)
-        successor = start_worker(**RESTLESS)
+        successor = start_worker(**RESTLESS_SETTINGS)
         wait_for_progress(settings)
     assert set(successor.recoveries()) == {0, 1, 2, 3}
     assert_as_if_undisturbed(settings, tmp_path)

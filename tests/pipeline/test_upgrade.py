@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from pipeline import Client
 from tests.support.driver import create, insert
-from tests.support.load import RESTLESS, Load, mixed_records
+from tests.support.load import RESTLESS_SETTINGS, Load, mixed_records
 from tests.support.released import RELEASES, released_python
 from tests.support.topics import (
     Operator,
@@ -49,23 +49,23 @@ def stop(worker):
 def test_graphs_open_whole_and_an_old_worker_does_no_harm(settings, start_worker, format):
     old_python, records = released_python(RELEASES[format]), mixed_records(1, 4, format)
     parts = ("pins", "lists", "sizes", "groups", "clashes") if format == 2 else ()
-    old = start_worker(python=old_python, **RESTLESS)
+    old = start_worker(python=old_python, **RESTLESS_SETTINGS)
     with Load(settings, records):
         eventually(lambda: all(start for start, _ in bounds(settings, "state")), "snapshots")
-        too_early = start_worker(wait=False, **RESTLESS)
+        too_early = start_worker(wait=False, **RESTLESS_SETTINGS)
         assert too_early.exit_status() == 1
         assert "earlier release: stop them first" in too_early.log.splitlines()[-1]
     wait_until_processed(settings)
     before, told = held(old, *parts), read_records(settings, "changes")
     old.stop(grace=0)
 
-    new = start_worker(**RESTLESS)
+    new = start_worker(**RESTLESS_SETTINGS)
     assert held(new, *parts) == before
     assert read_records(settings, "changes") == told
     with Client(settings) as client:
         assert client.apply(min(before), []).revision == 1
     with Load(settings, records):
-        assert start_worker(wait=False, python=old_python, **RESTLESS).exit_status() == 1
+        assert start_worker(wait=False, python=old_python, **RESTLESS_SETTINGS).exit_status() == 1
     wait_until_processed(settings)
     before = held(new, *parts)
     stop(new)

@@ -23,7 +23,7 @@ def record_batch(
     return struct.pack(">q", offset) + bytes(builder.build())[8:]
 
 
-def traced(records: Iterable[Any]) -> list[Any]:
+def with_trace_headers(records: Iterable[Any]) -> list[Any]:
     """Turn each (key, value, traceparent or None) into (key, value, headers)."""
     return [(k, v, [] if trace is None else [("traceparent", trace)]) for k, v, trace in records]
 

@@ -80,7 +80,7 @@ def vertex(page, name):
     return page.locator(f'.vertex[data-id="{name}"]')
 
 
-def drawn(page):
+def vertex_positions(page):
     """The center of each vertex that is drawn on the page, by vertex id."""
     return page.evaluate("""() => Object.fromEntries(
         [...document.querySelectorAll(".vertex")].map((vertex) => {

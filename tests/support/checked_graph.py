@@ -15,14 +15,14 @@ COMPILED = not coloring.graph.__file__.endswith(".py")
 compiled_only = pytest.mark.skipif(not COMPILED, reason="too slow uncompiled")
 
 
-def shrunk(algorithm="general", **options):
+def low_threshold_graph(algorithm="general", **options):
     """Make a graph with thresholds so low that a few edges reach the code for large graphs."""
     graph = Graph(algorithm, **options)
     graph._editor.store.algorithm.shrink_thresholds()
     return graph
 
 
-def limit(graph, **limits):
+def set_limits(graph, **limits):
     graph._editor.store.limits = Limits(SimpleNamespace(**limits))
 
 
@@ -34,7 +34,7 @@ def attempt(graph, update):
         return error.reason
 
 
-def follow(told, changes):
+def apply_changes(colors, changes):
     """Apply changes to a subscriber's copy of the colors.
 
     Each vertex must appear at most once, must really change, and must have the previous color that
@@ -42,9 +42,9 @@ def follow(told, changes):
     """
     assert len({change.vertex for change in changes}) == len(changes)
     for vertex, color, previous in changes:
-        assert told.pop(vertex, None) == previous != color
+        assert colors.pop(vertex, None) == previous != color
         if color is not None:
-            told[vertex] = color
+            colors[vertex] = color
 
 
 def stored_form(graph):
@@ -59,10 +59,10 @@ class CheckedGraph:
     """
 
     def __init__(self, algorithm="general", **options):
-        self.graph = shrunk(algorithm, **options)
+        self.graph = low_threshold_graph(algorithm, **options)
         self.undisturbed = Graph(algorithm, **options)
         self.oracle = nx.Graph()
-        self.told = {}
+        self.subscriber_colors = {}
         self.pins = {}
         self.max_degree = 0
         self.log = []
@@ -80,7 +80,7 @@ class CheckedGraph:
             assert effects is None
         else:
             self._mirror(*update)
-            follow(self.told, outcome)
+            apply_changes(self.subscriber_colors, outcome)
             self.log += [effects] if effects else []
         self.check()
         return outcome
@@ -91,7 +91,7 @@ class CheckedGraph:
 
     def restore(self):
         """Replace `graph` with one rebuilt from the log: the last snapshot and later effects."""
-        self.graph = shrunk(self.graph.algorithm, **self.graph.options)
+        self.graph = low_threshold_graph(self.graph.algorithm, **self.graph.options)
         self.graph._editor.start_journal()
         for effects in self.log:
             self.graph._editor.replay(effects)
@@ -118,15 +118,15 @@ class CheckedGraph:
             self.pins.pop(first, None)
 
     def check(self):
-        graph, oracle, told = self.graph, self.oracle, self.told
+        graph, oracle, colors = self.graph, self.oracle, self.subscriber_colors
         graph._editor.check()
-        assert graph.colors() == told
-        assert set(told) == set(oracle)
-        assert all(told[u] != told[v] for u, v in oracle.edges)
+        assert graph.colors() == colors
+        assert set(colors) == set(oracle)
+        assert all(colors[u] != colors[v] for u, v in oracle.edges)
         assert set(map(frozenset, graph.edges())) == set(map(frozenset, oracle.edges))
         assert (graph.num_vertices, graph.num_edges) == (len(oracle), len(oracle.edges))
-        assert graph.color_counts() == Counter(told.values())
-        assert graph.num_colors == len(set(told.values()))
+        assert graph.color_counts() == Counter(colors.values())
+        assert graph.num_colors == len(set(colors.values()))
         assert graph.max_degree == self.max_degree
         assert graph.pins() == self.pins
 

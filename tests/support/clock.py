@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tests.support.tools import lack
+from tests.support.tools import skip_or_fail
 
 
 class Clock:
@@ -15,7 +15,9 @@ class Clock:
         libraries = sorted(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))
         self._file, self._ahead = folder / "clock", 0
         self.variables = {
-            "LD_PRELOAD": str(libraries[0]) if libraries else lack("libfaketime is not installed"),
+            "LD_PRELOAD": (
+                str(libraries[0]) if libraries else skip_or_fail("libfaketime is not installed")
+            ),
             "FAKETIME_TIMESTAMP_FILE": str(self._file),
             "FAKETIME_NO_CACHE": "1",
             "FAKETIME_DONT_FAKE_MONOTONIC": "0",

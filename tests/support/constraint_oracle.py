@@ -7,13 +7,13 @@ from collections import Counter
 import networkx as nx
 
 from coloring import Graph
-from tests.support.checked_graph import attempt, follow, shrunk, stored_form
+from tests.support.checked_graph import apply_changes, attempt, low_threshold_graph, stored_form
 
 PAIR_RULES = {"separate": "separations", "order": "orders", "tie": "ties", "penalize": "penalties"}
 DEFAULTS = {"separate": (1, None), "order": (1,), "tie": (), "penalize": (None, None)}
 
 
-def apart(a, b, modulo):
+def color_distance(a, b, modulo):
     return min((a - b) % modulo, (b - a) % modulo) if modulo else abs(a - b)
 
 
@@ -82,23 +82,23 @@ class Model:
             pairs.add_edges_from(itertools.combinations(members, 2))
         return pairs
 
-    def holds(self, colors, pairs):
+    def is_valid(self, colors, pairs):
         loads = Counter()
         for vertex, color in colors.items():
             loads[color] += self.sizes.get(vertex, 1)
         return (
             all(colors[u] != colors[v] for u, v in pairs.edges)
-            and not self.broken(colors)
+            and not self.broken_rules(colors)
             and all(colors[v] == color for v, color in self.pins.items())
             and all(colors[v] in listed for v, listed in self.lists.items() if listed)
             and max(colors.values(), default=0) <= (self.options.get("max_colors") or 10**10)
             and max(loads.values(), default=0) <= (self.options.get("capacity") or 10**10)
         )
 
-    def broken(self, colors):
+    def broken_rules(self, colors):
         """The rules between two vertices that these colors break."""
         keeps = {
-            "separate": lambda a, b, gap, modulo: apart(a, b, modulo) >= gap,
+            "separate": lambda a, b, gap, modulo: color_distance(a, b, modulo) >= gap,
             "order": lambda a, b, gap: b - a >= gap,
             "tie": lambda a, b: a == b,
             "penalize": lambda *_: True,
@@ -117,7 +117,7 @@ class Model:
             spread = [0, *(self.options.get("spread") or ())]
             tariffs += [(u, v, spread, None) for u, v in itertools.combinations(members, 2)]
         cost = sum(
-            dict(enumerate(costs)).get(apart(colors[u], colors[v], modulo), 0)
+            dict(enumerate(costs)).get(color_distance(colors[u], colors[v], modulo), 0)
             for u, v, costs, modulo in tariffs
         )
         if self.options.get("balance"):
@@ -136,21 +136,23 @@ class Model:
         pairs, vertices = self.pairs(), list(self.edges)
         choices = itertools.product(range(1, most + 1), repeat=len(vertices))
         colorings = (dict(zip(vertices, one, strict=True)) for one in choices)
-        return (colors for colors in colorings if self.holds(colors, pairs))
+        return (colors for colors in colorings if self.is_valid(colors, pairs))
 
     def can_be_colored(self, most):
         return next(self.colorings(most), None) is not None
 
 
-class Judged:
+class CheckedRulesGraph:
     """Like `CheckedGraph`, but for graphs with constraints, which are checked against a `Model`.
 
     `graph` can be restored from its log at any time, and must always agree with `undisturbed`.
     """
 
     def __init__(self, algorithm="general", **options):
-        self.graph, self.undisturbed = shrunk(algorithm, **options), Graph(algorithm, **options)
-        self.model, self.told, self.log = Model(options, algorithm == "fewest-clashes"), {}, []
+        self.graph = low_threshold_graph(algorithm, **options)
+        self.undisturbed = Graph(algorithm, **options)
+        self.model = Model(options, algorithm == "fewest-clashes")
+        self.subscriber_colors, self.log = {}, []
         self._first_options = options
         self.graph._editor.start_journal()
 
@@ -163,7 +165,7 @@ class Judged:
             assert (effects, stored_form(self.graph)) == (None, before)
         else:
             self.model = self.model.after(*update)
-            follow(self.told, outcome)
+            apply_changes(self.subscriber_colors, outcome)
             self.log += [effects] if effects else []
         self.check()
         return outcome
@@ -172,7 +174,7 @@ class Judged:
         self.log, self._first_options = list(self.graph._editor.snapshot(3)), self.graph.options
 
     def restore(self):
-        self.graph = shrunk(self.graph.algorithm, **self._first_options)
+        self.graph = low_threshold_graph(self.graph.algorithm, **self._first_options)
         for effects in self.log:
             self.graph._editor.replay(effects)
         self.graph._editor.start_journal()
@@ -180,9 +182,9 @@ class Judged:
         self.check()
 
     def check(self):
-        graph, model, told = self.graph, self.model, self.told
+        graph, model, colors = self.graph, self.model, self.subscriber_colors
         graph._editor.check()
-        assert graph.colors() == told and set(told) == set(model.edges)
+        assert graph.colors() == colors and set(colors) == set(model.edges)
         assert set(map(frozenset, graph.edges())) == set(map(frozenset, model.edges.edges))
         assert (
             graph.options
@@ -193,12 +195,12 @@ class Judged:
         clashing = {
             (frozenset((u, v)), weight)
             for u, v, weight in model.edges.edges(data="weight")
-            if told[u] == told[v] and graph.algorithm == "fewest-clashes"
+            if colors[u] == colors[v] and graph.algorithm == "fewest-clashes"
         }
         assert {(frozenset((u, v)), weight) for u, v, weight in graph.clashes()} == clashing
         assert graph.clash_weight == sum(weight for _, weight in clashing)
         pairs = model.pairs()
-        assert model.holds(told, pairs) and graph.cost == model.cost(told)
+        assert model.is_valid(colors, pairs) and graph.cost == model.cost(colors)
         listed = {
             (op, *(row[:2] if op == "order" else sorted(row[:2]))): row[2:]
             for op, name in PAIR_RULES.items()
@@ -209,7 +211,7 @@ class Judged:
         assert dict(graph._editor.facts("move_costs")) == prices
         for group, members in model.groups.items():
             assert set(graph.members(group)) == members
-        for v in told:
+        for v in colors:
             assert set(graph.groups(v)) == {g for g, ms in model.groups.items() if v in ms}
             assert graph.groups(v) == self.undisturbed.groups(v)
         pairs.add_edges_from(model.edges.edges)

@@ -231,7 +231,7 @@ WRITERS = dict(
 )
 
 
-def right_edges(graph, writer):
+def acceptable_edge_sets(graph, writer):
     """The edge sets that count as a correct reading of what `writer` wrote.
 
     A matrix without labels loses the ids, so its vertices may be numbered from 0, 1 or V1.

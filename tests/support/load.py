@@ -15,7 +15,7 @@ from tests.support.workers import Worker, eventually
 
 # Worker settings that make rare events common: snapshot rounds run all the time, fetches are small,
 # and the consumer group soon notices a dead worker.
-RESTLESS = {"snapshot_min_bytes": 600, "fetch_bytes": 16_384, "session_timeout": 1.5}
+RESTLESS_SETTINGS = {"snapshot_min_bytes": 600, "fetch_bytes": 16_384, "session_timeout": 1.5}
 # The graphs are small and keep changing, so their state logs soon need new snapshots.
 _VERTICES, _EDGES = 24, 50
 _OPTIONS = ({}, {"lower_on_delete": True}, {"budget": 64}, {"budget": 64, "max_colors": 4})

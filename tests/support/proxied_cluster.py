@@ -79,14 +79,14 @@ class Node(LocalBroker):
 
 
 class HeldRequest:
-    """Holds the first request that `picks` accepts in its proxy, until `release` or a timeout."""
+    """Holds the first request that `matches` accepts in its proxy, until `release` or a timeout."""
 
-    def __init__(self, picks, seconds):
+    def __init__(self, matches, seconds):
         self.is_held, self._released = threading.Event(), threading.Event()
-        self._picks, self._seconds, self._first = picks, seconds, threading.Lock()
+        self._matches, self._seconds, self._first = matches, seconds, threading.Lock()
 
     def __call__(self, data):
-        if self._picks(data) and self._first.acquire(blocking=False):
+        if self._matches(data) and self._first.acquire(blocking=False):
             self.is_held.set()
             self._released.wait(self._seconds)
 
@@ -121,8 +121,8 @@ class ProxiedCluster:
             node.proxy.on_request.append(on_request)
         return on_request
 
-    def hold(self, picks, seconds=120):
-        return self.watch(HeldRequest(picks, seconds))
+    def hold(self, matches, seconds=120):
+        return self.watch(HeldRequest(matches, seconds))
 
     @contextmanager
     def deposed(self, number):
@@ -132,14 +132,14 @@ class ProxiedCluster:
         """
         node, metadata_link = self.nodes[number], self.nodes[1].controller_link
         node.controller_link.cut()
-        metadata_link.swallows = lambda request: b"raft-client-%d" % number in request
+        metadata_link.should_drop = lambda request: b"raft-client-%d" % number in request
         try:
             eventually(lambda: number not in self._metadata().brokers, "the node to be fenced")
             assert number in node.listed_brokers(), "the node has heard that it is fenced"
             yield node
         finally:
-            node.controller_link.mend()
-            metadata_link.swallows = lambda request: False
+            node.controller_link.allow_connections()
+            metadata_link.should_drop = lambda request: False
         self.wait_until_in_sync()
 
     def wait_until_in_sync(self):

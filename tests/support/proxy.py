@@ -11,14 +11,14 @@ class Proxy:
     """Forwards connections to `port`, and can forget them.
 
     A forgotten connection stays open, but its data is discarded. The proxy forgets a connection
-    that is idle for `idle_seconds`, or that sends a request for which `swallows` returns true.
+    that is idle for `idle_seconds`, or that sends a request for which `should_drop` returns true.
     """
 
     def __init__(self, port):
         self.idle_seconds = math.inf
-        self.swallows = lambda request: False
+        self.should_drop = lambda request: False
         self.on_request = []  # callbacks that see each client write, and may block to delay it
-        self.swallowed = 0  # the number of writes that were discarded
+        self.dropped_writes = 0  # the number of writes that were discarded
         self._target = ("127.0.0.1", port)
         self._server = socket.create_server(("127.0.0.1", 0))
         self._sockets = [self._server]
@@ -30,11 +30,11 @@ class Proxy:
         self._active_at.clear()
 
     def cut(self):
-        """Close every connection, and keep closing new connections until `mend` is called."""
+        """Close every connection, and keep closing new connections until `allow_connections`."""
         self._is_cut = True
         _shut(*self._sockets[1:])
 
-    def mend(self):
+    def allow_connections(self):
         self._is_cut = False
 
     def close(self):
@@ -65,12 +65,12 @@ class Proxy:
                 is_known = (
                     time.monotonic() - self._active_at.get(near, -math.inf) < self.idle_seconds
                 )
-                if is_known and not (source is near and self.swallows(data)):
+                if is_known and not (source is near and self.should_drop(data)):
                     self._active_at[near] = time.monotonic()
                     sink.sendall(data)
                 else:
                     self._active_at.pop(near, None)
-                    self.swallowed += 1
+                    self.dropped_writes += 1
         _shut(source, sink)
 
 

@@ -12,7 +12,7 @@ def split_mix(number):
     return number
 
 
-class Plain:
+class NaiveColoring:
     """The base of both naive algorithms.
 
     Vertices are never removed, so the order in which they were added is also the order of their
@@ -26,32 +26,32 @@ class Plain:
         for end in u, v:
             if end not in self.colors:
                 self.colors[end] = 1
-                self.welcome(end)
+                self.register(end)
         self.graph.add_edge(u, v)
         if self.colors[u] == self.colors[v]:
-            self.part(u, v)
+            self.resolve_clash(u, v)
 
     def delete(self, u, v):
         self.graph.remove_edge(u, v)
 
 
-class PlainRandomized(Plain):
+class NaiveRandomized(NaiveColoring):
     def __init__(self, seed=0):
         super().__init__()
         self.seed, self.clock, self.stamps, self.levels, self.evictions = seed, 0, {}, {}, 0
 
-    def welcome(self, v):
+    def register(self, v):
         self.clock += 1
         self.stamps[v] = self.clock
         self.levels.setdefault(v, 0)
 
-    def part(self, u, v):
+    def resolve_clash(self, u, v):
         x = max(u, v, key=self.stamps.get)
         while x is not None:
             x = self.move(x)
 
     def move(self, x):
-        self.welcome(x)
+        self.register(x)
         around, levels, colors = list(self.graph[x]), self.levels, self.colors
         fitting = (
             level
@@ -72,16 +72,16 @@ class PlainRandomized(Plain):
         return next((w for w in down if colors[w] == colors[x]), None)
 
 
-class PlainBuckets(Plain):
+class NaiveBuckets(NaiveColoring):
     def __init__(self, depth=3, big=False):
         super().__init__()
         self.depth, self.big, self.base, self.count, self.levels = depth, big, 2, 0, {}
         self.numbers, self.resets = {}, 0
 
-    def welcome(self, v):
+    def register(self, v):
         self.numbers[v] = len(self.numbers)
 
-    def part(self, u, v):
+    def resolve_clash(self, u, v):
         x = u if self.graph.degree(u) < self.graph.degree(v) else v
         self.count += 1
         digits = [self.count // self.base**i % self.base for i in range(self.depth)]

@@ -46,7 +46,7 @@ def in_avro(schema, value):
     return body.getvalue()
 
 
-def compiled(source):
+def compile_proto(source):
     """Compile .proto source. Returns the file descriptors of its imports, followed by its own."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "main.proto").write_text(source)
@@ -59,13 +59,13 @@ def compiled(source):
 def protobuf_writer(source, name):
     """Make a function that serializes a message of type `name`, given the message's JSON form."""
     pool = descriptor_pool.DescriptorPool()
-    for file in compiled(source):
+    for file in compile_proto(source):
         pool.Add(file)
     kind = message_factory.GetMessageClass(pool.FindMessageTypeByName(name))
     return lambda value: json_format.ParseDict(value, kind()).SerializeToString()
 
 
-class Topic:
+class SchemaDriver:
     """Feeds records to an engine, and supplies each schema that it needs, as a registry would."""
 
     def __init__(self, **settings):

@@ -13,7 +13,7 @@ import pytest
 
 from pipeline.engine.engine import Engine
 from pipeline.settings import Settings
-from tests.support.batches import traced
+from tests.support.batches import with_trace_headers
 from tests.support.driver import run, sent
 from tests.support.random_records import LIMITS
 
@@ -36,7 +36,7 @@ def raw(text):
 @pytest.mark.parametrize("fetched", [1, 7, len(LINES)])
 def test_the_output_is_the_same_to_the_byte(fetched, until):
     engine = Engine(Settings(**LIMITS), home=1, homes=2)
-    records = traced(map(raw, line["in"]) for line in LINES)
+    records = with_trace_headers(map(raw, line["in"]) for line in LINES)
     for start in range(0, len(records), fetched):
         run(engine, records[start : start + fetched], 3, start, until)
     output = engine.take()

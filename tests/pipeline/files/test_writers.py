@@ -4,7 +4,7 @@ import re
 import pytest
 
 from pipeline.errors import InputError
-from tests.support.graph_writers import IDS, WRITERS, random_graph, right_edges
+from tests.support.graph_writers import IDS, WRITERS, acceptable_edge_sets, random_graph
 
 # When the vertex ids are ordinary, the output of these writers must be read and not refused.
 MUST_BE_READ = re.compile(
@@ -39,6 +39,6 @@ def test_what_a_library_writes_is_read_right_or_refused(load, seed):
                 else []
             )
             continue
-        if found.edges not in right_edges(graph, name) and name not in INDISTINGUISHABLE:
+        if found.edges not in acceptable_edge_sets(graph, name) and name not in INDISTINGUISHABLE:
             faults.append((name, ids, found.report))
     assert faults == []

@@ -13,7 +13,7 @@ from pipeline.inputs.avro import AvroDecoder
 from pipeline.inputs.fields import KEY, Wanted
 from pipeline.kafka.wire.fetch import Fetch
 from tests.support.batches import record_batch
-from tests.support.serializers import Topic, avro_record, in_avro, text
+from tests.support.serializers import SchemaDriver, avro_record, in_avro, text
 
 ROWS = {"input_format": "rows", "input_graph": "g"}
 EDGE = avro_record("Edge", u="string", v="string")
@@ -96,7 +96,7 @@ def test_a_block_may_give_its_size():
 
 
 def test_a_record_waits_for_its_schema_and_those_before_it_do_not():
-    topic, frame = Topic(**ROWS), b"\0\0\0\0\5"
+    topic, frame = SchemaDriver(**ROWS), b"\0\0\0\0\5"
     values = [text(AB), frame + in_avro(EDGE, {"u": "c", "v": "d"})]
     fetch = Fetch("edges", 0, 0, record_batch(0, [(None, value, []) for value in values]), [])
     for _ in range(2):
@@ -109,7 +109,7 @@ def test_a_record_waits_for_its_schema_and_those_before_it_do_not():
 
 def test_a_schema_may_be_a_union_of_references():
     others = [avro_record("net.Note", text="string"), EDGE | {"namespace": "net"}]
-    topic = Topic(**ROWS)
+    topic = SchemaDriver(**ROWS)
     frame = topic.register("AVRO", *others, ["net.Note", "net.Edge"])
     assert topic.send(frame + b"\2" + in_avro(EDGE, AB))[1] == []
     assert topic.edges() == {("g", "a", "b")}
@@ -120,7 +120,7 @@ def test_what_is_not_mapped_cannot_spoil_a_record():
     until, id = logical("long", "timestamp-micros"), logical("string", "uuid")
     schema = avro_record("Edge", until=until, id=id, name="string", u="string", v="string")
     schema["fields"][0]["default"] = "never"
-    topic, odd = Topic(**ROWS), {"until": 2**63 - 1, "id": "", "name": b"\xff"}
+    topic, odd = SchemaDriver(**ROWS), {"until": 2**63 - 1, "id": "", "name": b"\xff"}
     assert topic.send(topic.register("AVRO", schema) + in_avro(written, odd | AB))[1] == []
     assert topic.edges() == {("g", "a", "b")}
 
@@ -128,7 +128,7 @@ def test_what_is_not_mapped_cannot_spoil_a_record():
 @pytest.mark.parametrize("frame", [(2**24).to_bytes(5), (2**31 - 1).to_bytes(5), b"\1" + b"g" * 16])
 def test_a_schema_is_named_before_the_value_or_in_a_header(frame):
     topic, body = (
-        Topic(),
+        SchemaDriver(),
         in_avro(
             schema := avro_record("E", op="string", vertex="int"), {"op": "add_vertex", "vertex": 0}
         ),
@@ -156,7 +156,7 @@ def test_a_schema_is_named_before_the_value_or_in_a_header(frame):
     ids=range(6),
 )
 def test_a_damaged_record_is_refused(schema, body, cause):
-    topic = Topic(**ROWS)
+    topic = SchemaDriver(**ROWS)
     _, (reject,) = topic.send(topic.register("AVRO", schema) + body)
     assert ("does not fit schema 1" in reject["message"], cause in reject["message"]) == (
         True,

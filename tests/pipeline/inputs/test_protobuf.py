@@ -6,7 +6,7 @@ from confluent_kafka.schema_registry.confluent.type.decimal_pb2 import Decimal
 
 from pipeline.inputs.fields import KEY, WHOLE
 from pipeline.inputs.protobuf import ProtobufDecoder
-from tests.support.serializers import Topic, compiled, protobuf_writer
+from tests.support.serializers import SchemaDriver, compile_proto, protobuf_writer
 
 ROWS = {"input_format": "rows", "input_graph": "g"}
 FIRST = b"\0"  # the message index that selects the first message of a .proto file
@@ -36,7 +36,7 @@ VALUES = {
 
 
 def serialized(source):
-    return base64.b64encode(compiled(source)[-1].SerializeToString()).decode()
+    return base64.b64encode(compile_proto(source)[-1].SerializeToString()).decode()
 
 
 @pytest.mark.parametrize("form", [str, serialized])
@@ -89,7 +89,7 @@ def test_a_schema_as_javas_serializer_and_kafka_connect_register_it():
     )
     number = base64.b64encode(Decimal(value=b"\3\xe9", scale=1).SerializeToString()).decode()
     link = {"u": number, "day": {"year": 2024, "month": 1, "day": 2}, "tags": {"to": "b"}}
-    topic = Topic(input_format="rows", input_fields={"graph": "day", "v": "tags.to"})
+    topic = SchemaDriver(input_format="rows", input_fields={"graph": "day", "v": "tags.to"})
     assert topic.send(topic.register("PROTOBUF", site, source) + FIRST + write(link))[1] == []
     assert topic.edges() == {("2024-01-02", "100.1", "b")}
 
@@ -105,7 +105,7 @@ message Event {
 @pytest.mark.parametrize("settings", [{}, {"input_fields": {"time": "time:ms"}}])
 def test_what_is_unset_is_absent_but_an_id_may_be_zero(settings):
     options = {"max_colors": 1, "ttl": 10**6, "clock": "event"}
-    topic = Topic(algorithm="fewest-clashes", options=options, **settings)
+    topic = SchemaDriver(algorithm="fewest-clashes", options=options, **settings)
     frame, write = topic.register("PROTOBUF", EVENT) + FIRST, protobuf_writer(EVENT, "Event")
     events = [
         {"op": "insert", "v": 1, "weight": 5, "time": 2 * 10**9},
@@ -123,7 +123,7 @@ def test_a_nested_message_of_proto2_with_a_group_and_its_way_in_a_header():
           optional group Old = 1 { optional string u = 2; }
           required string u = 2; optional int32 v = 3;
         } }"""
-    write, topic = protobuf_writer(source, "Second.Edge"), Topic(**ROWS)
+    write, topic = protobuf_writer(source, "Second.Edge"), SchemaDriver(**ROWS)
     headers = [("__value_schema_id", topic.register("PROTOBUF", source) + b"\4\2\0")]
     values = [write({"old": {"u": "decoy"}, "u": "a", "v": 0}), write({"u": "a"})]
     _, (reject,) = topic.send(*values, headers=headers)
@@ -142,7 +142,7 @@ def test_a_nested_message_of_proto2_with_a_group_and_its_way_in_a_header():
     ids=range(5),
 )
 def test_a_damaged_message_is_refused(body, cause):
-    topic = Topic()
+    topic = SchemaDriver()
     _, (reject,) = topic.send(topic.register("PROTOBUF", EVENT) + body)
     assert cause in reject["message"]
 

@@ -7,7 +7,7 @@ import pytest
 
 from coloring.ops import UPDATES
 from tests.support.serializers import (
-    Topic,
+    SchemaDriver,
     avro_record,
     envelope,
     in_avro,
@@ -44,7 +44,7 @@ def random_events(count):
 
     A table holds only the edges that its graph accepted, so it could not delete a refused edge.
     """
-    generator, plain = random.Random(0), Topic(**GRAPHS)
+    generator, plain = random.Random(0), SchemaDriver(**GRAPHS)
     for step in range(count):
         graph, (u, v) = generator.choice("gh"), sorted(generator.sample(range(7), 2))
         event = {"graph": graph, "op": "insert", "u": u, "v": v, "time": 1_700_000_000 + step / 2}
@@ -79,22 +79,25 @@ def output(topic, records):
 
 def test_the_same_events_give_the_same_output_in_every_format():
     events = list(random_events(400))
-    expected = output(Topic(**GRAPHS), [(None, event, []) for event in events])
+    expected = output(SchemaDriver(**GRAPHS), [(None, event, []) for event in events])
     assert min(map(len, expected)) > 10
 
     rows = [renamed(event) for event in events]
-    assert output(Topic(input_fields=FIELDS, **GRAPHS), [(None, r, []) for r in rows]) == expected
+    assert (
+        output(SchemaDriver(input_fields=FIELDS, **GRAPHS), [(None, r, []) for r in rows])
+        == expected
+    )
 
     columns = {name: path for name, path in FIELDS.items() if name != "op"}
-    topic = Topic(input_format="debezium", input_fields=columns, **GRAPHS)
+    topic = SchemaDriver(input_format="debezium", input_fields=columns, **GRAPHS)
     assert output(topic, map(in_debezium, events)) == expected
 
-    topic = Topic(input_fields=FIELDS, **GRAPHS)
+    topic = SchemaDriver(input_fields=FIELDS, **GRAPHS)
     frame = topic.register("AVRO", AVRO)
     values = [in_avro(AVRO, r | {"cell": bytes([r["cell"]]), "at": r["at"] or 0}) for r in rows]
     assert output(topic, [(None, frame + value, []) for value in values]) == expected
 
-    topic, write = Topic(input_fields=FIELDS, **GRAPHS), protobuf_writer(PROTO, "Link")
+    topic, write = SchemaDriver(input_fields=FIELDS, **GRAPHS), protobuf_writer(PROTO, "Link")
     frame = topic.register("PROTOBUF", PROTO) + b"\0"
     assert output(topic, [(None, frame + write(row), []) for row in rows]) == expected
 
@@ -126,20 +129,23 @@ def test_every_op_is_reached_with_all_its_fields_mapped(op):
         return changes, [reject["message"] for reject in rejects], list(effects)
 
     event = {"op": op.name} | {one.name: SAMPLES[one.name] for one in op.operands}
-    expected = outcome(Topic(), event)
+    expected = outcome(SchemaDriver(), event)
     assert expected[1] == []
     fields = {name: f"its_{name}" for name in event}
     row = {fields[name]: value for name, value in event.items()}
-    assert outcome(Topic(input_fields=fields), row) == expected
+    assert outcome(SchemaDriver(input_fields=fields), row) == expected
 
-    topic, types = Topic(input_fields=fields), {name: types_of(one) for name, one in row.items()}
+    topic, types = (
+        SchemaDriver(input_fields=fields),
+        {name: types_of(one) for name, one in row.items()},
+    )
     schema = avro_record("Event", **{name: avro for name, (avro, _) in types.items()})
     assert outcome(topic, topic.avro(schema, row)) == expected
 
     declared = [f"{types[name][1]} {name} = {number};" for number, name in enumerate(row, 1)]
     source, topic = (
         f'syntax = "proto3"; message E {{ {"".join(declared)} }}',
-        Topic(input_fields=fields),
+        SchemaDriver(input_fields=fields),
     )
     value = topic.register("PROTOBUF", source) + b"\0" + protobuf_writer(source, "E")(row)
     assert outcome(topic, value) == expected

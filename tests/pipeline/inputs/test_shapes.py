@@ -8,7 +8,7 @@ from pipeline.engine.engine import Engine
 from pipeline.settings import Settings
 from tests.support import serializers
 from tests.support.driver import Driver, run, sent
-from tests.support.serializers import Topic, text
+from tests.support.serializers import SchemaDriver, text
 
 EDGE = {"op": "insert", "u": "a", "v": "b"}
 FRAME = b"\0\0\0\0\7"
@@ -110,4 +110,6 @@ def test_a_framing_that_is_not_read_is_named(settings, value, header, cause):
 
 def test_json_needs_no_schema_whatever_its_headers_say():
     headers = [("apicurio.value.globalId", bytes(8)), ("__value_schema_id", None), ("", b"")]
-    assert Topic().send(EDGE, key=b"g", headers=headers) == Topic().send(EDGE, key=b"g")
+    assert SchemaDriver().send(EDGE, key=b"g", headers=headers) == SchemaDriver().send(
+        EDGE, key=b"g"
+    )

@@ -13,7 +13,7 @@ from pipeline.settings import Settings
 from pipeline.state.metadata import TRUNCATING
 from tests.support.batches import record_batch
 from tests.support.driver import Driver, run, sent
-from tests.support.serializers import Topic, avro_record, edges_of, envelope, struct, text
+from tests.support.serializers import SchemaDriver, avro_record, edges_of, envelope, struct, text
 
 TABLE = {"input_format": "debezium", "input_fields": {"graph": "site"}}
 UNAVAILABLE = "__debezium_unavailable_value"
@@ -243,7 +243,7 @@ def test_a_json_schema_of_the_registry_has_the_types_too():
         "connect.parameters": {"scale": "1"},
     }
     after = {"oneOf": [{"type": "null"}, {"type": "object", "properties": {"u": scaled}}]}
-    topic = Topic(**TABLE)
+    topic = SchemaDriver(**TABLE)
     frame = topic.register("JSON", {"type": "object", "properties": {"after": after}})
     topic.send(frame + text(change(u="A+k=", v="b")), key=b"1")
     assert topic.edges() == {("g", "100.1", "b")}
@@ -271,7 +271,7 @@ def test_a_key_in_avro_names_its_row_as_in_format_2():
     number = {"type": "bytes", "logicalType": "decimal", "precision": 9, "scale": 0}
     key = avro_record("Key", id=number, day=day)
     after = avro_record("Value", site=day, u=number, v="string")
-    topic = Topic(**TABLE)
+    topic = SchemaDriver(**TABLE)
     value = topic.avro(
         avro_record("Envelope", before=["null", after], after=["null", "Value"], op="string"),
         change(site=1, u=b"\3\xe9", v="b"),

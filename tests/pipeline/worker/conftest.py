@@ -3,7 +3,7 @@ from functools import partial
 import pytest
 
 from pipeline.kafka.topics import ensure_topics
-from tests.support.load import RESTLESS, Load, mixed_records
+from tests.support.load import RESTLESS_SETTINGS, Load, mixed_records
 from tests.support.topics import Operator
 
 
@@ -20,4 +20,4 @@ def load(settings):
 
 @pytest.fixture
 def start_restless(start_worker):
-    return partial(start_worker, **RESTLESS)
+    return partial(start_worker, **RESTLESS_SETTINGS)

@@ -71,7 +71,7 @@ def test_no_update_is_sent_on_a_connection_that_a_proxy_has_forgotten(
     proxy.idle_seconds = 40
     time.sleep(45)
     color(settings, "c", "d")
-    assert proxy.swallowed == 0
+    assert proxy.dropped_writes == 0
 
 
 def test_a_worker_replaces_connections_that_fall_silent(settings, start_worker, proxy):
@@ -93,7 +93,7 @@ def test_a_worker_replaces_connections_that_fall_silent(settings, start_worker, 
 def test_a_worker_that_stands_still_while_kafka_works_exits_with_the_cause(
     settings, start_worker, proxy, api, cause
 ):
-    proxy.swallows = lambda request: request[4:6] == api.to_bytes(2, "big")
+    proxy.should_drop = lambda request: request[4:6] == api.to_bytes(2, "big")
     worker = start_worker(wait=False, broker=proxy.address, partitions=1, stall_timeout=2)
     assert worker.exit_status() == 1
     assert re.search(f"no progress: .*{cause}.*giving up", worker.log.splitlines()[-1])
@@ -101,7 +101,7 @@ def test_a_worker_that_stands_still_while_kafka_works_exits_with_the_cause(
 
 def test_a_worker_waits_for_as_long_as_kafka_is_out_of_reach(settings, start_worker, proxy):
     worker = start_worker(broker=proxy.address, partitions=1, stall_timeout=1, connect_timeout=2)
-    proxy.swallows = lambda request: True
+    proxy.should_drop = lambda request: True
     eventually(lambda: "waiting for Kafka: no answer" in worker.log, "the outage to be logged")
     time.sleep(15)  # long enough for several of the watchdog's checks
     assert not worker.is_ready()

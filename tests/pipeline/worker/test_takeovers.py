@@ -150,7 +150,7 @@ def test_workers_cut_off_from_each_other_settle(settings, start, load, operator,
                 wait_for_progress(settings)
             assert all(worker.log.count("is gone") <= 1 for worker in workers), cuts
             for link in links:
-                link.mend()
+                link.allow_connections()
         assert any("is gone" in worker.log for worker in workers)
         eventually(lambda: len(operator.members()) == 2, "both to be members")
     assert_as_if_undisturbed(settings, tmp_path)

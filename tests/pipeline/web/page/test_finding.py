@@ -5,7 +5,7 @@ import itertools
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import PHONE, TOKEN, drawn, search, vertex, visit
+from tests.support.browser import PHONE, TOKEN, search, vertex, vertex_positions, visit
 from tests.support.service import fetch
 
 LARGEST = "North Campus"
@@ -108,7 +108,7 @@ def test_a_large_graph_shows_a_searched_neighborhood(page, service):
     search(page, "500")
     expect(page.locator("#panel-name")).to_have_text("500")
     expect(page.locator("#caption")).to_contain_text("120 of 1,001 vertices")
-    assert set(drawn(page)) == {"far", *map(str, range(441, 560))}
+    assert set(vertex_positions(page)) == {"far", *map(str, range(441, 560))}
     expect(vertex(page, "far").locator(".number")).to_have_text("1234")
     expect(page.locator("#classes li > span")).to_have_text(["500", "500", "1"])
     vertex(page, "559").dispatch_event("click")

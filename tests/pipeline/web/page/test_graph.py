@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import drawn, edge_count, graph_elsewhere, vertex, visit
+from tests.support.browser import edge_count, graph_elsewhere, vertex, vertex_positions, visit
 from tests.support.service import ODD_IDS
 from tests.support.workers import eventually
 
@@ -44,7 +44,7 @@ def test_the_layout_drifts_and_never_jumps(page, service):
     service.insert("ring", *((number, (number + 1) % 30) for number in range(30)))
     visit(page, graph="ring")
     eventually(lambda: edge_count(page) == 30, "the ring")
-    before = drawn(page)
+    before = vertex_positions(page)
     assert min(itertools.starmap(math.dist, itertools.combinations(before.values(), 2))) > 20
     page.evaluate("""() => {
         const places = new Map();
@@ -63,7 +63,7 @@ def test_the_layout_drifts_and_never_jumps(page, service):
     service.insert("ring", (0, 15), (7, "new"))
 
     def has_closed_in():
-        now = drawn(page)
+        now = vertex_positions(page)
         return math.dist(now["0"], now["15"]) < 0.7 * math.dist(before["0"], before["15"])
 
     eventually(has_closed_in, "the new edge to pull")
@@ -78,7 +78,9 @@ def test_ids_are_text_and_any_id_can_be_chosen(page, service):
     visit(page)
     for name in names:
         page.locator(f'#graphs a[href="#{urlencode({"graph": name})}"]').click()
-        eventually(lambda name=name: set(drawn(page)) == {name, "other"}, f"the graph {name!r}")
+        eventually(
+            lambda name=name: set(vertex_positions(page)) == {name, "other"}, f"the graph {name!r}"
+        )
         assert page.locator("#graph-name").text_content() == name
     expect(page.locator("#rejects li").first).to_contain_text(f"self_loop{MARKUP}")
     assert page.locator('img[src="x"]').count() == 0

@@ -5,7 +5,7 @@ import math
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import PHONE, drawn, search, vertex, visit
+from tests.support.browser import PHONE, search, vertex, vertex_positions, visit
 from tests.support.workers import eventually
 
 
@@ -111,19 +111,19 @@ def test_the_drawing_is_zoomed_dragged_and_fitted(page, service):
     expect(page.locator(".vertex[transform]")).to_have_count(60)
 
     def width():
-        places = drawn(page)
+        places = vertex_positions(page)
         return max(math.dist(places["0"], place) for place in places.values())
 
     fitted = width()
     for _ in range(3):
         page.get_by_label("Zoom in").click()
     eventually(lambda: width() > 2 * fitted, "the buttons to zoom")
-    box, before = page.locator("#drawing").bounding_box(), drawn(page)["0"][0]
+    box, before = page.locator("#drawing").bounding_box(), vertex_positions(page)["0"][0]
     page.mouse.move(box["x"] + 100, box["y"] + 100)
     page.mouse.down()
     page.mouse.move(box["x"] + 500, box["y"] + 100, steps=3)
     page.mouse.up()
-    eventually(lambda: drawn(page)["0"][0] > before + 300, "the drag")
+    eventually(lambda: vertex_positions(page)["0"][0] > before + 300, "the drag")
     assert "vertex" not in page.url
     page.mouse.wheel(0, 2000)
     eventually(lambda: width() < 0.7 * fitted, "the wheel to zoom")
