@@ -8,9 +8,15 @@ import pytest
 from coloring import ColoringError, Graph
 from coloring.native import machine
 from pipeline.workloads import random_graph, worst_case
-from tests.support.checked_graph import COMPILED, CheckedGraph, compiled_only, shrunk, stored_form
+from tests.support.checked_graph import (
+    COMPILED,
+    CheckedGraph,
+    compiled_only,
+    low_threshold_graph,
+    stored_form,
+)
 from tests.support.graph_machine import GraphMachine, run_machine
-from tests.support.rival_oracles import PlainBuckets, PlainRandomized, split_mix
+from tests.support.rival_oracles import NaiveBuckets, NaiveRandomized, split_mix
 
 SHAPES = [{"depth": depth, "big": big} for depth in (1, 2, 3, 7) for big in (False, True)]
 
@@ -32,7 +38,10 @@ def test_any_updates_snapshots_and_restores(algorithm, options):
 
 
 def follow_oracle(graph, oracle, updates):
-    """The graph is sometimes replaced by one restored from a snapshot and its journal."""
+    """Apply the updates to the graph and the oracle, and assert that their colors stay equal.
+
+    Now and then the graph is replaced by one that is restored from a snapshot and its journal.
+    """
     chance, log = random.Random(0), []
     graph._editor.start_journal()
     for op, u, v in updates:
@@ -41,7 +50,7 @@ def follow_oracle(graph, oracle, updates):
         assert graph.colors() == oracle.colors
         if chance.random() < 0.002:
             log.append(graph._editor.take_effects())
-            restored = chance.choice([Graph, shrunk])(graph.algorithm, **graph.options)
+            restored = chance.choice([Graph, low_threshold_graph])(graph.algorithm, **graph.options)
             for effects in log:
                 restored._editor.replay(effects)
             assert stored_form(restored) == stored_form(graph)
@@ -61,7 +70,7 @@ def test_the_oracle_mixes_as_splitmix64_is_published_to():
 @pytest.mark.parametrize("seed", [0, 7])
 def test_randomized_follows_its_rules_through_levels_and_evictions(seed):
     vertices, edges = (160, 9000) if COMPILED else (60, 1500)
-    oracle = PlainRandomized(seed)
+    oracle = NaiveRandomized(seed)
     updates = random_graph(vertices, edges, churn=edges // 4, seed=seed)
     follow_oracle(Graph("randomized", seed=seed), oracle, updates)
     assert max(oracle.levels.values()) == 1 + COMPILED
@@ -70,7 +79,7 @@ def test_randomized_follows_its_rules_through_levels_and_evictions(seed):
 
 @pytest.mark.parametrize("options", SHAPES, ids=str)
 def test_buckets_follows_its_rules_through_resets(options):
-    oracle = PlainBuckets(**options)
+    oracle = NaiveBuckets(**options)
     follow_oracle(Graph("buckets", **options), oracle, random_graph(40, 120, churn=900))
     assert oracle.resets > 0
 
@@ -120,7 +129,8 @@ def test_an_interrupted_reset_changes_nothing(monkeypatch):
 
 def test_a_bucket_for_each_vertex_is_refused_before_a_color_could_overflow():
     graph = Graph("buckets", depth=1)
-    graph._editor.replay((bytes([22, 3, 0x80, 0x80, 0x80, 0x80, 2, 0, 0]), []))  # a base of 2**29
+    # This journal entry sets the algorithm's base to 2**29.
+    graph._editor.replay((bytes([22, 3, 0x80, 0x80, 0x80, 0x80, 2, 0, 0]), []))
     graph.insert(0, 1)
     with pytest.raises(ColoringError, match="use a depth of 2"):
         graph.insert(2, 3)

@@ -15,32 +15,36 @@ COMPILED = not coloring.graph.__file__.endswith(".py")
 compiled_only = pytest.mark.skipif(not COMPILED, reason="too slow uncompiled")
 
 
-def shrunk(algorithm="general", **options):
-    """A graph on which a few edges reach the code meant for large graphs."""
+def low_threshold_graph(algorithm="general", **options):
+    """Make a graph with thresholds so low that a few edges reach the code for large graphs."""
     graph = Graph(algorithm, **options)
     graph._editor.store.algorithm.shrink_thresholds()
     return graph
 
 
-def limit(graph, **limits):
+def set_limits(graph, **limits):
     graph._editor.store.limits = Limits(SimpleNamespace(**limits))
 
 
 def attempt(graph, update):
-    """An update as a single call: its changes, or the reason of its refusal."""
+    """Apply an update by calling its method. Returns the changes, or the reason for a refusal."""
     try:
         return getattr(graph, update[0])(*update[1:])
     except ColoringError as error:
         return error.reason
 
 
-def follow(told, changes):
-    """Apply changes as a subscriber would, and assert that they are net and match its colors."""
+def apply_changes(colors, changes):
+    """Apply changes to a subscriber's copy of the colors.
+
+    Each vertex must appear at most once, must really change, and must have the previous color that
+    the subscriber holds.
+    """
     assert len({change.vertex for change in changes}) == len(changes)
     for vertex, color, previous in changes:
-        assert told.pop(vertex, None) == previous != color
+        assert colors.pop(vertex, None) == previous != color
         if color is not None:
-            told[vertex] = color
+            colors[vertex] = color
 
 
 def stored_form(graph):
@@ -50,21 +54,25 @@ def stored_form(graph):
 class CheckedGraph:
     """Runs each update on two graphs, which must agree on everything, and on a networkx graph.
 
-    `graph` has shrunk thresholds and is replaced by `restore`. `undisturbed` is left alone.
+    `graph` has lowered thresholds and is replaced by `restore`. `undisturbed` has the real
+    thresholds and is never restored.
     """
 
     def __init__(self, algorithm="general", **options):
-        self.graph = shrunk(algorithm, **options)
+        self.graph = low_threshold_graph(algorithm, **options)
         self.undisturbed = Graph(algorithm, **options)
         self.oracle = nx.Graph()
-        self.told = {}
+        self.subscriber_colors = {}
         self.pins = {}
         self.max_degree = 0
         self.log = []
         self.graph._editor.start_journal()
 
     def do(self, *update):
-        """Returns the changes, or the reason of a refusal, which the caller must judge."""
+        """Apply and check an update. Returns the changes, or the reason for a refusal.
+
+        The caller must check that a refusal was justified.
+        """
         outcome = attempt(self.graph, update)
         assert outcome == attempt(self.undisturbed, update)
         effects = self.graph._editor.take_effects()
@@ -72,18 +80,18 @@ class CheckedGraph:
             assert effects is None
         else:
             self._mirror(*update)
-            follow(self.told, outcome)
+            apply_changes(self.subscriber_colors, outcome)
             self.log += [effects] if effects else []
         self.check()
         return outcome
 
     def snapshot(self, chunk_ops=3):
-        """Start the log afresh."""
+        """Replace the log with a snapshot of the graph."""
         self.log = list(self.graph._editor.snapshot(chunk_ops))
 
     def restore(self):
-        """Go on with a graph rebuilt from the log: the last snapshot and the effects since."""
-        self.graph = shrunk(self.graph.algorithm, **self.graph.options)
+        """Replace `graph` with one rebuilt from the log: the last snapshot and later effects."""
+        self.graph = low_threshold_graph(self.graph.algorithm, **self.graph.options)
         self.graph._editor.start_journal()
         for effects in self.log:
             self.graph._editor.replay(effects)
@@ -110,15 +118,15 @@ class CheckedGraph:
             self.pins.pop(first, None)
 
     def check(self):
-        graph, oracle, told = self.graph, self.oracle, self.told
+        graph, oracle, colors = self.graph, self.oracle, self.subscriber_colors
         graph._editor.check()
-        assert graph.colors() == told
-        assert set(told) == set(oracle)
-        assert all(told[u] != told[v] for u, v in oracle.edges)
+        assert graph.colors() == colors
+        assert set(colors) == set(oracle)
+        assert all(colors[u] != colors[v] for u, v in oracle.edges)
         assert set(map(frozenset, graph.edges())) == set(map(frozenset, oracle.edges))
         assert (graph.num_vertices, graph.num_edges) == (len(oracle), len(oracle.edges))
-        assert graph.color_counts() == Counter(told.values())
-        assert graph.num_colors == len(set(told.values()))
+        assert graph.color_counts() == Counter(colors.values())
+        assert graph.num_colors == len(set(colors.values()))
         assert graph.max_degree == self.max_degree
         assert graph.pins() == self.pins
 

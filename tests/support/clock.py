@@ -2,17 +2,22 @@
 
 from pathlib import Path
 
-from tests.support.tools import lack
+from tests.support.tools import skip_or_fail
 
 
 class Clock:
-    """Pass `variables` to the child. Both its wall clock and its monotonic one follow."""
+    """A clock that a test can advance. Add `variables` to a child process's environment to use it.
+
+    The child's wall clock and monotonic clock both move.
+    """
 
     def __init__(self, folder):
         libraries = sorted(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))
         self._file, self._ahead = folder / "clock", 0
         self.variables = {
-            "LD_PRELOAD": str(libraries[0]) if libraries else lack("libfaketime is not installed"),
+            "LD_PRELOAD": (
+                str(libraries[0]) if libraries else skip_or_fail("libfaketime is not installed")
+            ),
             "FAKETIME_TIMESTAMP_FILE": str(self._file),
             "FAKETIME_NO_CACHE": "1",
             "FAKETIME_DONT_FAKE_MONOTONIC": "0",

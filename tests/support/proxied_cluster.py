@@ -25,10 +25,10 @@ def is_request(data, api_key):
 
 
 class Node(LocalBroker):
-    """Node 1 is also the controller.
+    """One broker of the cluster. Node 1 is also the controller.
 
-    The others send their heartbeats through a `controller_link` of their own. They fetch metadata
-    from the address that the controller advertises, which is node 1's link.
+    Each other node sends its heartbeats through its own `controller_link`. Those nodes fetch
+    metadata from the address that the controller advertises, which is node 1's `controller_link`.
     """
 
     def __init__(self, nodes, folder):
@@ -44,7 +44,11 @@ class Node(LocalBroker):
         self.proxy, self.controller_link = Proxy(behind), Proxy(nodes[0]._controller_port)
 
     def listed_brokers(self):
-        """As this very node tells them. A client would choose for itself which node to ask."""
+        """The ids of the brokers that this node believes to be in the cluster.
+
+        The request is sent over a raw socket, because a Kafka client would choose which node to
+        ask.
+        """
         parser = KafkaProtocol(client_id="test")
         parser.send_request(MetadataRequest(version=4, topics=[]))
         with socket.create_connection(("127.0.0.1", self.port), 30) as connection:
@@ -75,14 +79,14 @@ class Node(LocalBroker):
 
 
 class HeldRequest:
-    """The next request that `picks` is kept back in its proxy until `release`, or for `seconds`."""
+    """Holds the first request that `matches` accepts in its proxy, until `release` or a timeout."""
 
-    def __init__(self, picks, seconds):
+    def __init__(self, matches, seconds):
         self.is_held, self._released = threading.Event(), threading.Event()
-        self._picks, self._seconds, self._first = picks, seconds, threading.Lock()
+        self._matches, self._seconds, self._first = matches, seconds, threading.Lock()
 
     def __call__(self, data):
-        if self._picks(data) and self._first.acquire(blocking=False):
+        if self._matches(data) and self._first.acquire(blocking=False):
             self.is_held.set()
             self._released.wait(self._seconds)
 
@@ -91,7 +95,7 @@ class HeldRequest:
 
 
 class ProxiedCluster:
-    """Workers connect to `proxied_address`, and the tests' own clients to `address`."""
+    """Three brokers. Workers connect to `proxied_address`, and the tests' clients to `address`."""
 
     def __init__(self, folder=None):
         nodes = []
@@ -117,22 +121,25 @@ class ProxiedCluster:
             node.proxy.on_request.append(on_request)
         return on_request
 
-    def hold(self, picks, seconds=120):
-        return self.watch(HeldRequest(picks, seconds))
+    def hold(self, matches, seconds=120):
+        return self.watch(HeldRequest(matches, seconds))
 
     @contextmanager
     def deposed(self, number):
-        """The node goes on serving clients, and does not learn that it leads nothing any more."""
+        """Cut a node off from the controller, so that it loses its leaderships without knowing.
+
+        The node keeps serving clients as if it were still a leader.
+        """
         node, metadata_link = self.nodes[number], self.nodes[1].controller_link
         node.controller_link.cut()
-        metadata_link.swallows = lambda request: b"raft-client-%d" % number in request
+        metadata_link.should_drop = lambda request: b"raft-client-%d" % number in request
         try:
             eventually(lambda: number not in self._metadata().brokers, "the node to be fenced")
             assert number in node.listed_brokers(), "the node has heard that it is fenced"
             yield node
         finally:
-            node.controller_link.mend()
-            metadata_link.swallows = lambda request: False
+            node.controller_link.allow_connections()
+            metadata_link.should_drop = lambda request: False
         self.wait_until_in_sync()
 
     def wait_until_in_sync(self):

@@ -1,4 +1,4 @@
-"""Debezium's change events. A graph must equal the rows of its table that it accepted."""
+"""Debezium's change events. A graph must hold exactly the table's rows that were not rejected."""
 
 import json
 import random
@@ -13,7 +13,7 @@ from pipeline.settings import Settings
 from pipeline.state.metadata import TRUNCATING
 from tests.support.batches import record_batch
 from tests.support.driver import Driver, run, sent
-from tests.support.serializers import Topic, avro_record, edges_of, envelope, struct, text
+from tests.support.serializers import SchemaDriver, avro_record, edges_of, envelope, struct, text
 
 TABLE = {"input_format": "debezium", "input_fields": {"graph": "site"}}
 UNAVAILABLE = "__debezium_unavailable_value"
@@ -29,7 +29,10 @@ def change(**after):
 
 
 def history(seed, count):
-    """Each step is a key, its records, and its row afterwards, as PostgreSQL would give them."""
+    """Yield random changes to a table, as Debezium would report them for PostgreSQL.
+
+    Each step has a row's key, the records of the change, and the row after the change.
+    """
     generator, rows = random.Random(seed), {}
     for _ in range(count):
         key = generator.randrange(20)
@@ -240,7 +243,7 @@ def test_a_json_schema_of_the_registry_has_the_types_too():
         "connect.parameters": {"scale": "1"},
     }
     after = {"oneOf": [{"type": "null"}, {"type": "object", "properties": {"u": scaled}}]}
-    topic = Topic(**TABLE)
+    topic = SchemaDriver(**TABLE)
     frame = topic.register("JSON", {"type": "object", "properties": {"after": after}})
     topic.send(frame + text(change(u="A+k=", v="b")), key=b"1")
     assert topic.edges() == {("g", "100.1", "b")}
@@ -268,7 +271,7 @@ def test_a_key_in_avro_names_its_row_as_in_format_2():
     number = {"type": "bytes", "logicalType": "decimal", "precision": 9, "scale": 0}
     key = avro_record("Key", id=number, day=day)
     after = avro_record("Value", site=day, u=number, v="string")
-    topic = Topic(**TABLE)
+    topic = SchemaDriver(**TABLE)
     value = topic.avro(
         avro_record("Envelope", before=["null", after], after=["null", "Value"], op="string"),
         change(site=1, u=b"\3\xe9", v="b"),
