@@ -86,13 +86,13 @@ def test_a_group_evens_out_by_warm_moves_alone(standbys):
             }
 
 
-def test_a_thawed_member_s_old_claim_yields():
+def test_of_two_members_that_report_a_home_the_newer_generation_keeps_it():
     reports = {
         "z": MemberReport("", [0, 1, 2, 3], 1, "z"),
-        "heir": MemberReport("", [0, 1, 2, 3], 2, "heir"),
+        "newer": MemberReport("", [0, 1, 2, 3], 2, "newer"),
     }
     plan = plan_assignment(4, 0, reports)
-    assert set(plan.owners.values()) == {"heir"}
+    assert set(plan.owners.values()) == {"newer"}
     assert list(plan.next_owners.values()) == ["z", "z"]
 
 

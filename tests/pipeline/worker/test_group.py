@@ -120,7 +120,7 @@ Ownership.open_feed = freeze
 """
 
 
-def test_a_former_owner_does_not_take_its_heirs_trimming_for_a_loss(settings, start_restless, load):
+def test_a_former_owner_sees_no_loss_when_the_next_owner_trims(settings, start_restless, load):
     with load:
         former = start_restless(wait=False, launcher=launcher_with(FREEZE_AFTER_READING_STATE))
         eventually(lambda: "freezing" in former.log, "it to freeze")

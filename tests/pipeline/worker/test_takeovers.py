@@ -57,16 +57,16 @@ def test_a_standby_takes_over_from_a_killed_worker_at_once(settings, start, load
     assert_as_if_undisturbed(settings, tmp_path)
 
 
-def test_a_home_moves_only_when_its_heir_is_warm(settings, start, load, operator, tmp_path):
+def test_a_home_moves_only_when_its_next_owner_is_warm(settings, start, load, operator, tmp_path):
     gate = tmp_path / "gate"
     with load:
         first = start()
         second = start(wait=False, launcher=launcher_that_waits("standby", gate))
         eventually(
-            lambda: "serves" in second.log and len(standbys_of(second)) == 2, "two next_owners"
+            lambda: "serves" in second.log and len(standbys_of(second)) == 2, "two standbys"
         )
         first.terminate()
-        eventually(lambda: len(standbys_of(second)) == 4, "four next_owners")
+        eventually(lambda: len(standbys_of(second)) == 4, "four standbys")
         wait_for_progress(settings)
         assert min(standbys_of(second).values()) > 0
         assert (second.is_ready(), second.recoveries(), first.poll()) == (False, [], None)
@@ -82,7 +82,7 @@ def test_a_home_moves_only_when_its_heir_is_warm(settings, start, load, operator
 def test_a_hand_over_ends_with_its_timeout_or_a_second_signal(start, tmp_path, seconds, signals):
     first = start(handover_timeout=seconds)
     second = start(wait=False, launcher=launcher_that_waits("standby", tmp_path / "never"))
-    eventually(lambda: "serves" in second.log and standbys_of(second), "an heir")
+    eventually(lambda: "serves" in second.log and standbys_of(second), "a standby")
     for _ in range(signals):
         first.terminate()
         eventually(lambda: "handing 4 partitions over" in first.log, "a hand-over")
@@ -96,7 +96,7 @@ def test_homes_work_and_answer_while_the_group_waits_for_a_frozen_member(setting
     with load:
         owner = start()
         frozen = start(wait=False, launcher=launcher_that_waits("standby", "/nowhere"))
-        eventually(lambda: "serves" in frozen.log and standbys_of(frozen), "an heir")
+        eventually(lambda: "serves" in frozen.log and standbys_of(frozen), "a standby")
         frozen.send_signal(signal.SIGSTOP)
         third = start(wait=False)
         eventually(lambda: "serves" in third.log, "a third worker")
