@@ -1,5 +1,6 @@
 """Encodes events and updates as the bytes of records. Nothing here talks to Kafka."""
 
+import math
 import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -18,6 +19,8 @@ Update = Sequence[Any]
 """`("insert", u, v)`, `("delete", u, v)`, `("add_vertex", v)` and so on."""
 
 _BINARY = frozenset({bytes, bytearray, memoryview})
+_MAY_BE_ALTERED = _BINARY | {float}
+_CHECKED_FIELDS = ("graph", "u", "v", "vertex", "group", "weight", "gap", "budget", "time")
 
 
 def _plain(value: Any) -> str | int:
@@ -43,22 +46,30 @@ _encode = msgspec.json.Encoder(enc_hook=_plain).encode
 
 
 def encode(event: Mapping[str, Any]) -> bytes:
-    """The event as JSON. Ids of bytes are refused, since msgspec would turn them into base64."""
-    ids = [event.get(name) for name in ("graph", "u", "v", "vertex", "group")]
+    values = [event.get(name) for name in _CHECKED_FIELDS]
     updates = event.get("updates")
     if isinstance(updates, list | tuple):
         with suppress(TypeError):  # an entry that is not a sequence is left for a worker to refuse
-            ids += chain.from_iterable(updates)
-    if not _BINARY.isdisjoint(map(type, ids)):
-        raise _not_an_id(next(value for value in ids if type(value) in _BINARY))
+            values += chain.from_iterable(updates)
+    if not _MAY_BE_ALTERED.isdisjoint(map(type, values)):
+        for value in values:
+            _refuse_if_altered(value)
     return _encode(event)
 
 
 def encode_operation(graph: str, op: str, fields: Mapping[str, Any]) -> bytes:
     for value in fields.values():
-        if type(value) in _BINARY:
-            raise _not_an_id(value)
+        if type(value) in _MAY_BE_ALTERED:
+            _refuse_if_altered(value)
     return _encode({"graph": graph, "op": op, **fields})
+
+
+def _refuse_if_altered(value: object) -> None:
+    """msgspec would silently turn bytes into base64, and an infinite number into null."""
+    if type(value) in _BINARY:
+        raise _not_an_id(value)
+    if type(value) is float and math.isinf(value):
+        raise ValueError(f"an update cannot hold the number {value}: give a finite number")
 
 
 class _Addressed(msgspec.Struct):

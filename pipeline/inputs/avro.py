@@ -126,7 +126,7 @@ class AvroDecoder:
         if kind == STRING:
             return cursor.string(size)
         if kind == REAL:
-            return unpack("<f" if size == 4 else "<d", cursor.take(size))[0]
+            return logical_types.finite(unpack("<f" if size == 4 else "<d", cursor.take(size))[0])
         return cursor.take(size) != b"\0" if kind == BOOLEAN else cursor.take(size)
 
     def _record(self, node: Node, depth: int) -> Any:

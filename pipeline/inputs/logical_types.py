@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from functools import partial
+from math import copysign
 from operator import index
 from typing import Any
 from uuid import UUID
@@ -17,6 +18,7 @@ Convert = Callable[[Any], Any]
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MAX_SCALE = 2**14  # PostgreSQL's largest scale, which is the number of digits after the point
+_TOO_LARGE = 1e30
 
 
 def of_avro(schema: Mapping[str, Any], is_key: bool) -> Convert | None:
@@ -108,3 +110,12 @@ _CONNECT: dict[str, Convert] = {
     "io.debezium.time.NanoTimestamp": _NANOS,
     "io.debezium.data.VariableScaleDecimal": lambda parts: decimal(parts["value"], parts["scale"]),
 }
+
+
+def finite(number: float) -> float:
+    """Clamp a number to a size that JSON can hold, and that is still too large for any field.
+
+    JSON has no infinity, and an encoder writes null for it. A field that is null gets its default,
+    so an infinite `gap` would silently become 1.
+    """
+    return copysign(_TOO_LARGE, number) if abs(number) > _TOO_LARGE else number

@@ -8,6 +8,7 @@ from coloring import ColoringError
 from coloring.editor import OPTIONS
 from pipeline.inputs import connect
 from pipeline.inputs.fields import EVENT_FIELDS, Wanted
+from pipeline.inputs.logical_types import finite
 
 _NAMES = {*EVENT_FIELDS, *OPTIONS}
 
@@ -15,11 +16,16 @@ _NAMES = {*EVENT_FIELDS, *OPTIONS}
 def repaired_event(value: bytes, wanted: Wanted) -> bytes | None:
     """The event without a Connect envelope, NaN or upper-case names, or None if it had none."""
     constants: list[str] = []
+
+    def constant(text: str) -> float | None:
+        constants.append(text)
+        return _number(text)
+
     try:
-        whole = json.loads(value.decode("utf-8-sig"), parse_constant=constants.append)
+        whole = json.loads(value.decode("utf-8-sig"), parse_constant=constant)
         event = connect.payload(whole, wanted)
         if event is not whole and isinstance(event, str):
-            event = json.loads(event, parse_constant=constants.append)
+            event = json.loads(event, parse_constant=constant)
         if not isinstance(event, dict):
             return None
         lowered = {name.lower(): event[name] for name in event if name.lower() in _NAMES}
@@ -32,13 +38,14 @@ def repaired_event(value: bytes, wanted: Wanted) -> bytes | None:
 
 
 def in_plain_json(value: bytes) -> bytes:
-    """The JSON without a byte-order mark, and with null for numbers that some parsers refuse."""
-
-    def number(text: str) -> float | None:
-        return round(float(text), 50) if abs(float(text)) < 1e99 else None
-
+    """The JSON without a byte-order mark, and with no number that some parsers refuse."""
     try:
         text = value.decode("utf-8-sig")
-        return msgspec.json.encode(json.loads(text, parse_float=number, parse_constant=number))
+        return msgspec.json.encode(json.loads(text, parse_float=_number, parse_constant=_number))
     except (ValueError, RecursionError) as error:
         raise ColoringError("malformed", f"the record is not JSON: {error}") from None
+
+
+def _number(text: str) -> float | None:
+    """NaN is how pandas writes a missing value, so it becomes null."""
+    return None if text == "NaN" else round(finite(float(text)), 50)

@@ -8,13 +8,13 @@ from uuid import UUID
 import msgspec
 
 from coloring import ColoringError
-from pipeline.inputs.logical_types import Convert, moment
+from pipeline.inputs.logical_types import Convert, finite, moment
 
 _UNWRAP: dict[str, Convert] = {
     "$oid": str,
     "$numberInt": int,
     "$numberLong": int,
-    "$numberDouble": float,
+    "$numberDouble": lambda text: finite(float(text)),
     "$numberDecimal": str,
     "$date": lambda when: when if isinstance(when, str) else moment(10**6, when),
 }

@@ -172,7 +172,8 @@ class ProtobufDecoder:
         elif kind == ZIGZAG:
             value = cursor.zigzag()
         elif kind == PACKED_STRUCT:
-            value = unpack(field.format, cursor.take(4 if wire == FOUR_BYTES else 8))[0]
+            packed = cursor.take(4 if wire == FOUR_BYTES else 8)
+            value = logical_types.finite(unpack(field.format, packed)[0])
         elif kind == MESSAGE:
             stop = self._narrow()
             value, cursor.stop = self._message(field.message, depth - 1), stop

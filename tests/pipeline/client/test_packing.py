@@ -1,11 +1,12 @@
 import json
+import math
 
 import numpy
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.client.packing import encode, graph_id, graph_named_in, pack_updates
+from pipeline.client.packing import encode, encode_operation, graph_id, graph_named_in, pack_updates
 
 ids = st.integers(-5, 10**12) | st.text(max_size=40)
 
@@ -79,6 +80,16 @@ def test_what_is_no_id_is_refused_with_a_fix(vertex, fix):
     for fields in ({"u": 1, "v": vertex}, {"vertex": vertex}, {"updates": [("unpin", vertex)]}):
         with pytest.raises(TypeError, match=fix):
             encode({"graph": "g", **fields})
+
+
+@pytest.mark.parametrize(
+    "fields", [{"gap": math.inf}, {"time": -math.inf}, {"updates": [("insert", 1, 2, math.inf)]}]
+)
+def test_an_infinite_number_is_not_sent_as_null(fields):
+    with pytest.raises(ValueError, match="give a finite number"):
+        encode(fields)
+    with pytest.raises(ValueError, match="give a finite number"):
+        encode_operation("g", "improve", {"budget": math.inf})
 
 
 def test_a_broken_update_is_left_to_the_worker():

@@ -30,7 +30,7 @@ SCALARS = [
     ("int", [0, -1, 2**31 - 1]),
     ("long", [64, -(2**63), 2**63 - 1]),
     ("float", [0.5]),
-    ("double", [-1e300]),
+    ("double", [-1e29]),
     ("bytes", [b"", b"\xff"]),
     ("string", ["", 'é"\n' * 50]),
     (logical("bytes", "decimal", precision=40, scale=2), [Decimal("-1001.50"), Decimal("0.00")]),
