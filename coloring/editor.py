@@ -579,7 +579,7 @@ def _unsupported(op: Op) -> ColoringError:
     if op.algorithms is DELETING:
         message = "this algorithm only inserts: to delete, use the algorithm bipartite"
     else:
-        message = f"{op.name} needs the algorithm general or sparse"
+        message = f"{op.name} needs one of the algorithms {', '.join(op.algorithms)}"
     return ColoringError("unsupported", message)
 
 

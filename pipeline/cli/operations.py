@@ -6,8 +6,9 @@ from typing import Any
 
 import click
 
+from coloring.editor import CODES, OPTIONS, UPDATES
 from pipeline.cli.file_options import parse_options
-from pipeline.cli.options import check_graph_id, with_settings
+from pipeline.cli.options import Command, check_graph_id, with_settings
 from pipeline.client import Client
 from pipeline.files.reading import printable
 from pipeline.settings import Settings
@@ -15,6 +16,12 @@ from pipeline.settings import Settings
 _wait_option = click.option(
     "--wait", is_flag=True, help="Wait until a worker has applied this, and fail if it is refused."
 )
+
+
+def _budget_option(op: str) -> Callable[[Command], Command]:
+    (budget,) = UPDATES[CODES[op]].operands
+    text = f"The most moves to try.  [default: {budget.default}]"
+    return click.option("--budget", type=click.IntRange(min=1), metavar="N", help=text)
 
 
 @click.command()
@@ -28,12 +35,7 @@ def drop(settings: Settings, graph: str, wait: bool) -> None:
 
 @click.command()
 @click.argument("graph")
-@click.option(
-    "--budget",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="The most moves to try.  [default: 100000]",
-)
+@_budget_option("compact")
 @_wait_option
 @with_settings()
 def compact(settings: Settings, graph: str, budget: int | None, wait: bool) -> None:
@@ -43,12 +45,7 @@ def compact(settings: Settings, graph: str, budget: int | None, wait: bool) -> N
 
 @click.command()
 @click.argument("graph")
-@click.option(
-    "--budget",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="The most moves to try.  [default: 1000000]",
-)
+@_budget_option("improve")
 @_wait_option
 @with_settings()
 def improve(settings: Settings, graph: str, budget: int | None, wait: bool) -> None:
@@ -63,6 +60,8 @@ def improve(settings: Settings, graph: str, budget: int | None, wait: bool) -> N
 @with_settings()
 def configure(settings: Settings, graph: str, options: dict[str, Any], wait: bool) -> None:
     """Change options of GRAPH, as in budget=256 max_colors=none. Its colors stay."""
+    if unknown := sorted(options.keys() - OPTIONS.keys()):
+        raise click.UsageError(f"unknown option {unknown[0]!r}: choose from {', '.join(OPTIONS)}")
     event = {"graph": graph, "op": "configure", "options": options}
     _operate(settings, graph, wait, lambda client: client.send(event))
 

@@ -175,6 +175,8 @@ def _send(
 ) -> None:
     if file.holds_events:
         sender.send_events(file.events(), settings.max_event_bytes)
+        if sender.graphs.keys() == {None}:
+            raise InputError(f"{file.name} names no graph, so workers reject it: pass --graph ID")
         return
     if graph is None:
         raise click.UsageError(f"{file.name} names no graph: pass --graph ID")

@@ -391,7 +391,8 @@ class Engine:
         else:
             options = msgspec.json.encode(stored.graph.options).decode()
             has = f"algorithm {stored.graph.algorithm} and options {options}"
-            raise ColoringError("conflict", f"the graph exists with {has}: drop it first")
+            fix = "use it as it is, change its options with configure, or drop it first"
+            raise ColoringError("conflict", f"the graph exists with {has}: {fix}")
 
     def _drop(self, event: Event, stored: StoredGraph, is_announced: bool) -> None:
         if self.output.color_partitions:

@@ -66,7 +66,7 @@ def read(reading: Reading) -> Iterator[UpdateBatch]:
         raise _fault(reading, "two nodes have the same id")
     for end in ends:
         if _text(end) not in known:
-            raise _fault(reading, f"an edge's end, {shown(json.dumps(end))}, is no node's id")
+            raise _fault(reading, f"an edge's end, {shown(_text(end))}, is no node's id")
     reading.details.append(f"{len(nodes):,} vertices declared")
     yield reading.vertices(known.values())
     vertices = [known[_text(end)] for end in ends]
@@ -128,7 +128,8 @@ def _ends(reading: Reading, edge: _Item) -> list[Any]:
         if all(key in edge for key in keys):
             # After a simulation, D3 has replaced the ids with the node objects.
             return [end.get("id") if isinstance(end, dict) else end for end in map(edge.get, keys)]
-    raise _fault(reading, f'the edge {shown(json.dumps(edge))} lacks its "source" or its "target"')
+    quoted = shown(json.dumps(edge, ensure_ascii=False))
+    raise _fault(reading, f'the edge {quoted} lacks its "source" or its "target"')
 
 
 def _text(id: Any) -> str:

@@ -49,3 +49,8 @@ def test_compact_configure_and_drop_are_applied_or_refused(broker, tmp_path):
 def test_what_cannot_be_a_graph_is_refused(graph):
     result = CliRunner().invoke(main, ["drop", graph])
     assert (result.exit_code, "1 to 256 characters" in result.stderr) == (2, True)
+
+
+def test_a_misspelt_option_is_refused_before_anything_is_sent():
+    result = CliRunner().invoke(main, ["configure", "g", "budget=4", "max_color=5"])
+    assert (result.exit_code, "unknown option 'max_color'" in result.stderr) == (2, True)

@@ -100,6 +100,12 @@ def test_events_go_as_they_are_to_the_graphs_that_they_name(service, graph, publ
     assert [sent[line] for line in lines] == [graph, graph, "other"]
 
 
+def test_events_that_name_no_graph_are_an_error(service):
+    runner = CliRunner(env=environment_for(service))
+    result = runner.invoke(main, ["publish", "-"], input='{"op": "insert", "u": 1, "v": 2}')
+    assert (result.exit_code, "pass --graph ID" in result.stderr) == (1, True)
+
+
 def test_a_file_that_breaks_midway_says_how_much_was_sent(service, graph, publish):
     assert "(nothing was sent)" in publish("1 2\n3\n", "--option", "budget=4", code=1)
     assert records(service, "edges", graph) == []

@@ -20,11 +20,12 @@ from tests.support.random_records import LIMITS
 TEXT = Path(__file__).with_name("released-answers.jsonl").read_text()
 LINES = [json.loads(line) for line in TEXT.splitlines()]
 # This matches what has changed since 0.1.0. Messages list more ops and options, three messages
-# about pins now name their cause, and rejects have a `blockers` field.
+# about pins now name their cause, a conflict has more advice, and rejects have a `blockers` field.
 CHANGED = re.compile(
     rb"(use one of|choose from) [\w, -]+|a pin's |joins two vertices pinned to color \d+"
     rb"|clashes with a neighbor pinned to that color|makes two pins on color \d+ clash"
     rb'|(?<=clash): .*?(?=","source")| or improve|,"blockers":\[.*\](?=\}$)'
+    rb"|use it as it is, change its options with configure, or "
 )
 
 

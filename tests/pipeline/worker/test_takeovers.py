@@ -62,9 +62,7 @@ def test_a_home_moves_only_when_its_next_owner_is_warm(settings, start, load, op
     with load:
         first = start()
         second = start(wait=False, launcher=launcher_that_waits("standby", gate))
-        eventually(
-            lambda: "serves" in second.log and len(standbys_of(second)) == 2, "two standbys"
-        )
+        eventually(lambda: "serves" in second.log and len(standbys_of(second)) == 2, "two standbys")
         first.terminate()
         eventually(lambda: len(standbys_of(second)) == 4, "four standbys")
         wait_for_progress(settings)
