@@ -55,6 +55,8 @@ class Reading:
         self.edge_count = self.membership_count = 0
         self.self_loops = 0
         self._max_vertices = max_vertices
+        # Each separated pair's gap, modulo and line.
+        self._separations: dict[frozenset[str], tuple[int, int, int]] = {}
 
     def edges(
         self,
@@ -103,10 +105,27 @@ class Reading:
                 if gap == 0:
                     stated = [("add_vertex", end) for end in update[1:3]]
                 elif gap > 1 or modulo:
+                    gap = self._widest_gap(frozenset(update[1:3]), gap, modulo, lines[row])
                     stated.insert(0, ("separate", *update[1:3], gap, modulo or None))
+            elif update[0] == "delete":
+                self._separations.pop(frozenset(update[1:3]), None)
             updates += stated
             times += [edges.times[row]] * len(stated) if edges.times else []
         return UpdateBatch(updates, edges.times and times)
+
+    def _widest_gap(self, pair: frozenset[str], gap: int, modulo: int, line: int) -> int:
+        """A `separate` replaces the pair's last one, but all rows of a file must hold.
+
+        If times are read, the rows are events, and the later one is meant to replace the earlier.
+        """
+        if self.timed:
+            return gap
+        known_gap, known_modulo, first_line = self._separations.get(pair, (gap, modulo, line))
+        if modulo != known_modulo:
+            cause = f"line {first_line} gives this pair another modulo"
+            raise self.error(line, f"{cause}, and a pair can have only one: delete a row")
+        self._separations[pair] = max(gap, known_gap), modulo, first_line
+        return max(gap, known_gap)
 
     def _whole(self, line: int, cell: str, role: str, blank: int) -> int:
         if (number := whole_value(cell) if cell else blank) is None:

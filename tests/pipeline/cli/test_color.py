@@ -261,6 +261,13 @@ def test_the_columns_gap_and_modulo_keep_colors_apart(columns):
     assert "3 edges" in result.stderr and "up to 4" in result.stderr
 
 
+def test_every_row_of_a_repeated_pair_holds():
+    colors = colors_of(color("u,v,gap\na,b,5\nb,a,2\n", "--columns", "u,v,gap"))
+    assert abs(colors["a"] - colors["b"]) == 5
+    result = color("u,v,gap,modulo\na,b,4,\nb,a,1,3\n", "--columns", "u,v,gap,modulo", code=1)
+    assert "line 3: line 2 gives this pair another modulo" in result.stderr
+
+
 def test_a_gap_that_is_no_number_names_its_line():
     result = color("u,v,gap\na,b,2\nb,c,wide\n", "--columns", "u,v,gap", code=1)
     assert "line 3: the gap 'wide' is not a whole number" in result.stderr
