@@ -83,6 +83,8 @@ def writing(path: Path) -> Iterator[Writer]:
     if target.exists() and not target.is_file():
         raise InputError(f"cannot write {path}: it is not a regular file")
     try:
+        if target.exists() and not _may_be_backup(target):
+            raise InputError(f"{path} exists and is not a backup: remove it, or use another name")
         descriptor, partial = tempfile.mkstemp(".partial", f"{target.name}.", target.parent)
         try:
             with os.fdopen(descriptor, "wb") as stream:
@@ -97,6 +99,12 @@ def writing(path: Path) -> Iterator[Writer]:
         os.close(folder)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def _may_be_backup(path: Path) -> bool:
+    """An empty file counts, since `mktemp` makes one."""
+    with path.open("rb") as stream:
+        return _MAGIC.startswith(stream.read(len(_MAGIC)))
 
 
 def read_blocks(stream: BinaryIO) -> Iterator[Block]:

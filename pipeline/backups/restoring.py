@@ -207,7 +207,11 @@ class _Restoration:
         return {role: topic for role, topic in known.items() if role != "colors"} or None
 
     async def _write_graphs(self, transaction: StateTransaction) -> None:
+        # A graph that replaces another must not reuse a revision on which a preview was made.
+        next_revisions = {}
         for graph_id in filter(self._exists, self._graph_ids):
+            replaced = self._logs[self._home(graph_id)].index.graphs[graph_id]
+            next_revisions[graph_id] = replaced.revision + 1
             await transaction.drop(self._home(graph_id), graph_id)
             await transaction.set_metadata(
                 self._home(graph_id), TRANSIENT + graph_id.encode(), None
@@ -215,7 +219,9 @@ class _Restoration:
         size = 0
         for delta in self._replay.deltas():
             graph_id = self._new_id or delta.graph
-            await transaction.add(self._home(graph_id), replace(delta, graph=graph_id))
+            revision = next_revisions.get(graph_id, delta.revision)
+            restored = replace(delta, graph=graph_id, revision=revision)
+            await transaction.add(self._home(graph_id), restored)
             size += len(delta.ops)
             self._target.show(f"{size / 1e6:,.0f} MB sent")
         for name, value in self._replay.metadata.items():

@@ -50,6 +50,8 @@ def test_a_graph_is_copied_and_rolled_back_under_a_running_worker(settings, star
     eventually(lambda: color_table(settings) == rows, "the table of colors to be corrected")
     with Client(settings) as client:
         assert client.apply("copy", [("insert", "a", "d")]).revision == 3
+        # The graph had revision 3 when it was rolled back, and the backup has revision 2.
+        assert client.preview("g", []).revision == 4
     for graph in ("g", "copy"):
         dyncolor(settings, "verify", graph)
     assert [one for one in read_records(settings, "changes") if one["graph"] == "h"][1:] == []

@@ -55,11 +55,22 @@ def test_a_newer_format_is_named(file):
 
 
 def test_an_interrupted_backup_leaves_the_earlier_file_alone(file):
-    file.write_bytes(b"earlier")
+    file.write_bytes(earlier := FIXTURE.read_bytes())
     with pytest.raises(KeyboardInterrupt), writing(file) as writer:
         writer.add(GraphsBlock(["g"], []))
         raise KeyboardInterrupt
-    assert [one.read_bytes() for one in file.parent.iterdir()] == [b"earlier"]
+    assert [one.read_bytes() for one in file.parent.iterdir()] == [earlier]
+
+
+def test_a_backup_replaces_an_empty_file_but_no_other_kind(file):
+    file.touch()
+    with writing(file):
+        pass
+    assert file.read_bytes().startswith(b"dyncolor backup")
+    file.write_bytes(b"u,v\n")
+    with pytest.raises(InputError, match="is not a backup"), writing(file):
+        pass
+    assert file.read_bytes() == b"u,v\n"
 
 
 def test_a_place_that_takes_no_file_is_named(file):
