@@ -197,15 +197,22 @@ def _sent(sender: Sender) -> str:
 
 
 def _report_rejects(new_rejects: NewRejects, sender: Sender) -> None:
-    """Print the rejects. A `conflict` is an error, since the graph has another algorithm."""
-    rejects, conflict = Rejects(), None
+    """Print the rejects. A refused `create` is an error, and so is a limit of the workers."""
+    rejects, conflict, is_limited = Rejects(), None, False
     for reject in new_rejects.rejects():
         if reject.graph in sender.graphs:
             rejects.add(reject.reason, reject.message, reject.cycle)
-            conflict = conflict or (reject if reject.reason == "conflict" else None)
+            is_limited |= reject.reason == "limit"
+            if reject.reason == "conflict" and sender.address(reject.record)[1] == "create":
+                conflict = conflict or reject
     if sender.count or not conflict:
         say(rejects.report())
     if conflict:
         fate = "the updates went to the existing graph" if sender.count else "no update was sent"
         message = f"conflict in graph {shown(str(conflict.graph))}: {conflict.message} ({fate})"
         raise SettingsError(printable(message))
+    if is_limited:
+        raise SettingsError(
+            "a limit of the workers kept updates out: raise it, or for max_record_work pass a "
+            "smaller --batch, and publish the file again"
+        )

@@ -67,7 +67,7 @@ class Sender:
             for line, record in records:
                 if len(record) > max_bytes:
                     raise InputError(f"line {line} is over max_event_bytes ({max_bytes}): split it")
-                graph, op = self._address(record)
+                graph, op = self.address(record)
                 if op in ("create", "drop"):
                     self.graphs[graph] = op == "create"
                 else:
@@ -80,7 +80,8 @@ class Sender:
             if exists and graph is not None:
                 self._client.compact(graph, budget)
 
-    def _address(self, record: bytes) -> tuple[str | None, Any]:
+    def address(self, record: bytes | str) -> tuple[str | None, Any]:
+        """The graph that an event goes to, and the event's op."""
         try:
             address = _decode_address(record)
         except (msgspec.DecodeError, RecursionError):

@@ -88,6 +88,13 @@ def test_wait_reports_its_own_rejects_and_a_conflict_sends_nothing(service, grap
     assert records(service, "edges", graph)[-1]["op"] == "create"
 
 
+def test_only_a_limit_or_a_refused_create_fails_the_wait(publish):
+    cycle = '{"op": "order", "u": 1, "v": 2}\n{"op": "order", "u": 2, "v": 1}'
+    assert "rejected 1 conflict" in publish(cycle, "--wait")
+    too_long = json.dumps({"op": "add_vertex", "vertex": "v" * 300})
+    assert "a limit of the workers kept updates out" in publish(too_long, "--wait", code=1)
+
+
 def test_events_go_as_they_are_to_the_graphs_that_they_name(service, graph, publish):
     lines = [
         '{"op": "insert", "u": 1, "v": 2}',
