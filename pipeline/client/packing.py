@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain, islice
 from numbers import Real
@@ -13,14 +13,13 @@ import msgspec
 from coloring.tables import insert_pages, is_table
 from pipeline.errors import InputError
 from pipeline.records.events import Id
+from pipeline.records.ops import FIELDS
 from pipeline.settings import Settings
 
 Update = Sequence[Any]
 """`("insert", u, v)`, `("delete", u, v)`, `("add_vertex", v)` and so on."""
 
 _BINARY = frozenset({bytes, bytearray, memoryview})
-_MAY_BE_ALTERED = _BINARY | {float}
-_CHECKED_FIELDS = ("graph", "u", "v", "vertex", "group", "weight", "gap", "budget", "time")
 
 
 def _plain(value: Any) -> str | int:
@@ -42,34 +41,43 @@ def _not_an_id(value: object) -> TypeError:
     return TypeError(f"an id is a string or an integer, not {value!r:.80}: {fix}")
 
 
-_encode = msgspec.json.Encoder(enc_hook=_plain).encode
+def _encodable(value: Any) -> Any:
+    """Convert a value that msgspec does not know: an id, or numbers in a range or an array."""
+    is_list = isinstance(value, Collection) and not isinstance(value, str | bytes)
+    return list(value) if is_list and getattr(value, "ndim", None) != 0 else _plain(value)
+
+
+_encode = msgspec.json.Encoder(enc_hook=_encodable).encode
 
 
 def encode(event: Mapping[str, Any]) -> bytes:
-    values = [event.get(name) for name in _CHECKED_FIELDS]
+    """The event as JSON. Ids of bytes are refused, since msgspec would turn them into base64."""
+    ids = [event.get(name) for name in ("graph", "u", "v", "vertex", "group")]
     updates = event.get("updates")
     if isinstance(updates, list | tuple):
         with suppress(TypeError):  # an entry that is not a sequence is left for a worker to refuse
-            values += chain.from_iterable(updates)
-    if not _MAY_BE_ALTERED.isdisjoint(map(type, values)):
-        for value in values:
-            _refuse_if_altered(value)
-    return _encode(event)
+            ids += chain.from_iterable(updates)
+    if not _BINARY.isdisjoint(map(type, ids)):
+        raise _not_an_id(next(value for value in ids if type(value) in _BINARY))
+    if b"null" in (record := _encode(event)):
+        _require_finite([updates, *map(event.get, FIELDS)])
+    return record
 
 
 def encode_operation(graph: str, op: str, fields: Mapping[str, Any]) -> bytes:
     for value in fields.values():
-        if type(value) in _MAY_BE_ALTERED:
-            _refuse_if_altered(value)
+        if type(value) is not str and type(value) is not int:
+            return encode({"graph": graph, "op": op, **fields})
     return _encode({"graph": graph, "op": op, **fields})
 
 
-def _refuse_if_altered(value: object) -> None:
-    """msgspec would silently turn bytes into base64, and an infinite number into null."""
-    if type(value) in _BINARY:
-        raise _not_an_id(value)
-    if type(value) is float and math.isinf(value):
-        raise ValueError(f"an update cannot hold the number {value}: give a finite number")
+def _require_finite(values: Iterable[Any]) -> None:
+    """msgspec writes NaN and infinity as null, which would lift a rule or choose a default."""
+    for value in values:
+        if type(value) is float and not math.isfinite(value):
+            raise ValueError(f"an update cannot hold {value}: give a finite number, or None")
+        if isinstance(value, list | tuple | dict):
+            _require_finite(value.values() if isinstance(value, dict) else value)
 
 
 class _Addressed(msgspec.Struct):

@@ -82,14 +82,22 @@ def test_what_is_no_id_is_refused_with_a_fix(vertex, fix):
             encode({"graph": "g", **fields})
 
 
-@pytest.mark.parametrize(
-    "fields", [{"gap": math.inf}, {"time": -math.inf}, {"updates": [("insert", 1, 2, math.inf)]}]
-)
-def test_an_infinite_number_is_not_sent_as_null(fields):
-    with pytest.raises(ValueError, match="give a finite number"):
-        encode(fields)
-    with pytest.raises(ValueError, match="give a finite number"):
-        encode_operation("g", "improve", {"budget": math.inf})
+@pytest.mark.parametrize("number", [math.inf, -math.inf, math.nan])
+def test_a_number_that_json_lacks_is_not_sent_as_null(number):
+    for fields in (
+        {"gap": number},
+        {"if_revision": number},
+        {"options": {"max_colors": number}},
+        {"updates": [("allow", "a", number)]},
+    ):
+        with pytest.raises(ValueError, match="give a finite number"):
+            encode_operation("g", "any", fields)
+    assert encode({"op": "renumber", "score": number}) == b'{"op":"renumber","score":null}'
+
+
+@pytest.mark.parametrize("colors", [range(3, 5), numpy.array([3, 4])])
+def test_a_list_of_colors_may_be_any_collection(colors):
+    assert encode({"updates": [("allow", "a", colors)]}) == b'{"updates":[["allow","a",[3,4]]]}'
 
 
 def test_a_broken_update_is_left_to_the_worker():
