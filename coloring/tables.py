@@ -4,7 +4,7 @@ Objects from pandas, Polars, Arrow, NumPy and SciPy are recognized by their meth
 of those packages is required.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from itertools import chain, combinations, islice, repeat
 from typing import Any
 
@@ -12,8 +12,10 @@ Page = list[tuple[Any, ...]]
 """A list of updates that is short enough to stay in the processor's cache."""
 
 _PAGE = 4096
-# From this value on, a float cannot tell one integer from the next.
+# From these values on, a float cannot tell one integer from the next. The keys are the names that
+# NumPy, pandas, Polars and Arrow give the short floats.
 _INEXACT = 2**53
+_INEXACT_BY_TYPE = {"float32": 2**24, "float": 2**24, "float16": 2**11, "halffloat": 2**11}
 _MISSING = ("NAType", "NaTType")  # pandas uses these types as well as None and NaN
 
 
@@ -32,7 +34,8 @@ def insert_pages(edges: Any, u: Hashable = None, v: Hashable = None) -> Iterator
     A table is validated in full before this returns, so a faulty table yields no updates.
     """
     if not is_table(edges) and u is None and v is None:
-        rows = (("insert", *pair) if _is_row(pair) else ("insert", pair) for pair in edges)
+        pairs = _refusing_named_rows(edges)
+        rows = (("insert", *pair) if _is_row(pair) else ("insert", pair) for pair in pairs)
         return iter(lambda: list(islice(rows, _PAGE)), [])
     firsts, seconds = (_id_pages(name, column) for name, column in _end_columns(edges, u, v))
     return (list(zip(repeat("insert"), *ends)) for ends in zip(firsts, seconds, strict=True))
@@ -71,7 +74,10 @@ def colors_of(ids: Any, color: Callable[[Any], int]) -> Any:
     import numpy
 
     array = numpy.asarray(ids)
-    return numpy.fromiter(map(color, array.ravel().tolist()), int).reshape(array.shape)
+    # NumPy would turn a column's times into integers, but `insert_edges` keeps them as objects.
+    has_times = array.ndim == 1 and array.dtype.kind in "mM"
+    values = chain.from_iterable(_pages(ids)) if has_times else array.ravel().tolist()
+    return numpy.fromiter(map(color, values), int).reshape(array.shape)
 
 
 def group_edges(graph: Any) -> Iterator[tuple[Any, Any, dict[str, Any]]]:
@@ -120,25 +126,30 @@ def _id_pages(name: Any, column: Any) -> Iterator[list[Any]]:
     Whole floats become ints, since joining data frames often turns integers into floats.
     """
     is_numpy = hasattr(column, "strides") and not hasattr(column, "mask")
-    has_floats = False
+    has_floats, inexact = False, _least_inexact(column)
     for number, page in enumerate(
         () if is_numpy and column.dtype.kind in "iuU" else _pages(column)
     ):
         if not set(map(type, page)) <= {int, str}:
             for row, value in enumerate(page, number * _PAGE):
-                _check_is_id(name, row, value)
+                _check_is_id(name, row, value, inexact)
             has_floats = True
     return (list(map(_whole, page)) if has_floats else page for page in _pages(column))
 
 
-def _check_is_id(name: Any, row: int, value: Any) -> None:
+def _least_inexact(column: Any) -> int:
+    kind = str(column.dtype if hasattr(column, "dtype") else getattr(column, "type", ""))
+    return _INEXACT_BY_TYPE.get(kind.lower().removesuffix("[pyarrow]"), _INEXACT)
+
+
+def _check_is_id(name: Any, row: int, value: Any, inexact: int) -> None:
     is_float = isinstance(value, float)
     if value is None or (is_float and value != value) or type(value).__name__ in _MISSING:
         raise ValueError(
             f"column {name!r} has a missing value in row {row}: drop such rows, and add their "
             "other ends with add_vertex if those are vertices"
         )
-    if is_float and abs(value) >= _INEXACT:
+    if is_float and abs(value) >= inexact:
         raise ValueError(
             f"column {name!r} has the float {value} in row {row}, which has lost its last digits: "
             "keep long ids as integers or strings"
@@ -157,5 +168,14 @@ def _pages(column: Any) -> Iterator[list[Any]]:
         yield getattr(by_place[start : start + _PAGE], method)()
 
 
+def _refusing_named_rows(rows: Iterable[Any]) -> Iterator[Any]:
+    """A dict would give its keys as the ends, and `itertuples` would give the frame's index."""
+    rest = iter(rows)
+    head = list(islice(rest, 1))
+    if head and (isinstance(head[0], Mapping) or getattr(head[0], "_fields", ())[:1] == ("Index",)):
+        raise TypeError("these rows are not pairs of ends: pass the data frame itself, or pairs")
+    return chain(head, rest)
+
+
 def _is_row(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)

@@ -62,6 +62,24 @@ def test_the_floats_of_a_join_are_integers_again_unless_digits_were_lost(frame):
     assert repr(edges(frame({"a": [1], "b": [2.0]}))) == "[(1, 2)]"
     with pytest.raises(ValueError, match="lost its last digits"):
         edges(frame({"a": [1], "b": [float(2**60 + 1)]}))
+    with pytest.raises(ValueError, match="lost its last digits"):
+        edges(frame({"a": [1], "b": numpy.array([2**24 + 1], numpy.float32)}))
+
+
+def test_rows_with_names_are_not_taken_for_pairs():
+    frame = pandas.DataFrame({"u": [1, 3], "v": [2, 4]})
+    for rows in (frame.to_dict("records"), frame.itertuples()):
+        with pytest.raises(TypeError, match="pass the data frame itself"):
+            edges(rows)
+    assert edges(frame.itertuples(index=False)) == [(1, 2), (3, 4)]
+
+
+@pytest.mark.parametrize("frame", FRAMES)
+def test_the_colors_of_a_column_of_times(frame):
+    days = numpy.array(["2020-01-01", "2020-01-02"], "datetime64[ns]")
+    table, graph = frame({"a": days[:1], "b": days[1:]}), Graph()
+    graph.insert_edges(table)
+    assert [graph.colors_of(table[name]).tolist() for name in "ab"] == [[1], [2]]
 
 
 @pytest.mark.parametrize("count", [2, 3, 4])
