@@ -158,8 +158,8 @@ class Batch:
 
     def _reject(self, update: Any, error: Any) -> None:
         index, postponed = self.index, self.editor.postponed
-        if postponed and postponed[0][2] is error:
-            index, update = postponed[0][0]
+        if postponed and postponed[0].error is error:
+            index, update = postponed[0].label
         self.rejected.append(
             Rejected(
                 index, update, error.reason, str(error), error.cycle, error.proved, error.blockers

@@ -8,6 +8,7 @@ from coloring.lifecycle cimport (
 from coloring.look_ahead cimport COLD_DISTANCE, DEPTHS, Edge, fetch_objects, look_ahead
 from coloring.native.id_index cimport IdIndex, as_object
 from coloring.native.machine cimport Done
+from coloring.postponed cimport make_repairs
 from coloring.recorder cimport Recorder
 from coloring.rules.clashes cimport Clashes
 from coloring.rules.groups cimport Groups
@@ -48,7 +49,6 @@ cdef class Editor:
     cdef inline Done count_update(self) except -1
     @cython.locals(is_due=bint)
     cdef void _tidy_if_due(self)
-    @cython.locals(needs_pin=bint)
     cdef void catch_up(self)
     cdef void end(self, Savepoint point, bint is_kept)
     cdef inline bint is_plain(self) except -1
@@ -60,6 +60,7 @@ cdef class Editor:
     cdef void _perform_at(self, int op, object operands, int64_t time)
     cdef inline bint _apply_to_store(self, int op, object operands) except -1
     cdef void _repair(self, int op, object operands)
+    cdef void _postpone(self, list suspects, object error, int assigned)
     cdef object _public_error(self, object refusal, int op, object operands)
     cdef inline Done _require_op(self, int op) except -1
     cdef bint insert(self, object u, object v, object weight) except -1

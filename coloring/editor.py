@@ -21,6 +21,7 @@ from coloring.limits import NO_LIMIT, Limits, at_limit
 from coloring.native.id_index import UNUSED
 from coloring.ops import CODES, NAMES, REQUIRED, UNKNOWN, UPDATES, Op, Operand, checked
 from coloring.options import DELETING, OPTIONS, changed_options, options_of
+from coloring.postponed import Postponed
 from coloring.results import Change
 from coloring.rules import LISTED as RULES
 from coloring.rules.clashes import Clashes
@@ -48,6 +49,7 @@ if not cython.compiled:
     )
     from coloring.look_ahead import COLD_DISTANCE, DEPTHS, Edge, fetch_objects, look_ahead
     from coloring.native.id_index import as_object
+    from coloring.postponed import make_repairs
     from coloring.search.improvement import lower_cost
     from coloring.search.repair import color_new_vertices, recolor_one_end, repair
     from coloring.statements import set_pinned
@@ -102,11 +104,8 @@ class Editor:
         self.timeline, self._ops = self.store.timeline, _OPS_OF[name]
         self.busy = False
         self.known_groups: Any = None  # the `Groups` rule, cached by the first call of `groups`
-        # In an atomic batch, the repairs that failed and will be tried again at its end. Each is a
-        # tuple of the `label` that the caller gave the update, the suspects, the error, and the
-        # temporarily pinned vertex or -1.
-        self.postponed: Any = None
-        self.label: Any = None
+        self.postponed: Any = None  # in an atomic batch, a queue of `Postponed`
+        self.label: Any = None  # in an atomic batch, the caller's name for the current update
 
     # How a worker sets a graph up.
 
@@ -274,27 +273,8 @@ class Editor:
 
     def catch_up(self) -> None:
         """Make the postponed repairs. A repair that fails again stays first in `postponed`."""
-        while self.postponed:
-            _, suspects, error, temporary_pin = self.postponed[0]
-            needs_pin = (
-                temporary_pin >= 0
-                and self.vertices.holds(temporary_pin)
-                and not self.store.rules.is_fixed(temporary_pin)
-            )
-            if needs_pin:
-                set_pinned(self.store, temporary_pin, True)
-            for v in suspects:
-                if v >= 0:
-                    self.recorder.suspect(v, -1)
-            try:
-                repair(self.store)
-            except Refusal:
-                raise error from None
-            finally:
-                if needs_pin:
-                    set_pinned(self.store, temporary_pin, False)
-            self.postponed.popleft()
-            self.recorder.undo.awaits_repair = len(self.postponed) > 0
+        if self.postponed:
+            make_repairs(self.store, self.postponed)
 
     def end(self, point: Savepoint, is_kept: bool) -> None:
         self.postponed = self.label = None
@@ -353,6 +333,8 @@ class Editor:
         if undo.tracks_new_vertices and store.rules.new_vertices.size and store.rules.soft_rules:
             color_new_vertices(store)
         if undo.temporary_pin >= 0:
+            if undo.awaits_repair:
+                self._postpone([], None, undo.temporary_pin)
             set_pinned(store, undo.temporary_pin, False)
         return is_changed
 
@@ -413,8 +395,12 @@ class Editor:
         except Refusal as refusal:
             error = self._public_error(refusal, op, operands)
             self.store.roll_back(point)
-            self.postponed.append((self.label, suspects, error, self.recorder.undo.temporary_pin))
-            self.recorder.undo.awaits_repair = True
+            self._postpone(suspects, error, -1)
+
+    def _postpone(self, suspects: list[int], error: object, assigned: int) -> None:
+        color = self.store.algorithm.color(assigned) if assigned >= 0 else 0
+        self.postponed.append(Postponed(self.label, suspects, error, assigned, color))
+        self.recorder.undo.awaits_repair = True
 
     def _public_error(self, refusal: Any, op: int, operands: Sequence[Any]) -> ColoringError:
         cycle = refusal.cycle and tuple([self.vertices.ids[v] for v in refusal.cycle])
@@ -493,6 +479,8 @@ class Editor:
         """Add the vertex `operands[0]` to the groups that the other operands name."""
         if self._is_too_late():
             return False
+        for index in range(1, len(operands)):
+            refuse_nan(operands[index])
         v = ensure_vertex(self.store, operands[0], self.vertices.find(operands[0]))
         return self.groups().join(v, operands, self.store.limits)
 

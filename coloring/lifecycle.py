@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from math import isnan
+from numbers import Number
 
 import cython
 
 from coloring.errors import ColoringError
+from coloring.native.id_index import Span
 from coloring.native.machine import yield_control
 from coloring.store import Store
 
@@ -32,9 +33,11 @@ def ensure_vertex(store: Store, vertex: object, v: int) -> int:
     return v
 
 
-def refuse_nan(vertex: object) -> None:
-    if isinstance(vertex, float) and isnan(vertex):
-        raise ColoringError("malformed", "a vertex is NaN, which stands for a missing value")
+def refuse_nan(id: object) -> None:
+    # The test for a `Number` is slow, so the usual types are ruled out first.
+    is_usual = type(id) is str or type(id) is int or type(id) is Span
+    if not is_usual and isinstance(id, Number) and id != id:
+        raise ColoringError("malformed", "an id is NaN, which stands for a missing value")
 
 
 def require_room(store: Store, vertices: int) -> None:

@@ -132,7 +132,7 @@ def no_coloring(store: Store, v: int, is_proved: bool, clique: list[int]) -> Ref
         blockers.append(Blocker("capacity"))
     else:
         blockers += _first_blockers(store, v)
-        others = [one.vertex for one in blockers if one.rule in _BLOCKER_PHRASES]
+        others = list({one.vertex: None for one in blockers if one.rule in _BLOCKER_PHRASES})
         cause = (
             f". In the way of {_name(store.vertices.ids[v])}: {_names(others)}" if others else ""
         )

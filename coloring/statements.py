@@ -81,7 +81,8 @@ def pin(store: Store, vertex: object, color: int) -> bool:
 def assign(store: Store, vertex: object, color: int) -> bool:
     """Pin the vertex temporarily. The editor unpins it once the repair is over."""
     v = store.vertices.find(vertex)
-    if v >= 0 and not store.rules.is_fixed(v) and store.algorithm.color(v) == color:
+    has_color = v >= 0 and not store.rules.is_fixed(v) and store.algorithm.color(v) == color
+    if has_color and not store.recorder.undo.awaits_repair:
         return False
     pin(store, vertex, color)
     store.recorder.undo.temporary_pin = store.vertices.find(vertex)

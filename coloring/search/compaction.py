@@ -157,7 +157,7 @@ class Compaction:
         """
         if self.tries_nearby:
             moves = _NEARBY_MOVES + _MOVES_A_MEMBER * members.size
-            if self.rules.adjacency.num_arcs < 2 * self.colors.size * palette.size:
+            if self.rules.adjacency.num_arcs < 2 * palette.size * self.rules.recorder.num_vertices:
                 moves += self.budget // _SPARSE_PART
             if (plan := self._search_nearby(members, palette, moves, seed)) is not None:
                 return plan

@@ -131,7 +131,7 @@ class Core(SearchProblem):
         rules, degrees = self.rules, Ints(self.rules.colors.size)
         for v in range(degrees.size):
             degrees.data[v] = self._degree(v) if rules.colors.data[v] else -1
-            rules.recorder.work += 8
+            rules.recorder.work += 8 if rules.colors.data[v] else 0
             if rules.recorder.work > work_limit:
                 return None
         found, done = Ints(), 0

@@ -55,8 +55,9 @@ def lower_cost(store: Store, budget: int, cost_weight: int) -> bool:
 def _costly_vertices(store: Store) -> Ints:
     """The vertices whose moves may change the cost. A small budget reaches only the first few."""
     found, numbers = Ints(), store.algorithm.colors.size
-    start = Rng(_seed(store)).below(numbers)  # so that the next search starts elsewhere
-    store.recorder.work += 16 * numbers
+    # Free numbers at the end must not count, since a copy of the graph does not have them.
+    start = Rng(_seed(store)).below(store.vertices.count)  # so the next search starts elsewhere
+    store.recorder.work += 16 * cython.cast(cython.longlong, store.vertices.count)
     for index in range(start, start + numbers):
         v = index % numbers
         if store.vertices.holds(v) and store.rules.charges(v) and not store.rules.is_fixed(v):

@@ -79,9 +79,9 @@ class Lowering:
 
     def _too_high(self, top: int) -> Ints | None:
         """The vertices with colors above `top`, or None if a pin or a list keeps one there."""
-        roots = Ints()
-        self.rules.recorder.work += 16 * self.rules.colors.size
-        self.budget -= 1 + self.rules.colors.size // _GATHERING
+        roots, vertices = Ints(), cython.cast(cython.longlong, self.rules.recorder.num_vertices)
+        self.rules.recorder.work += 16 * vertices
+        self.budget -= 1 + vertices // _GATHERING
         for v in range(self.rules.colors.size):
             if self.rules.colors.data[v] > top:
                 listed = self.rules.allowed_colors(v)

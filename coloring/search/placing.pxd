@@ -7,7 +7,7 @@ from coloring.search.choices cimport cheapest_fit
 from coloring.search.clique cimport clique_around, fewest_by_rules
 from coloring.search.fitting cimport Fitting
 from coloring.search.lowering cimport Lowering
-from coloring.search.precedence cimport find_contradiction, push_up
+from coloring.search.precedence cimport find_contradiction, push_along
 from coloring.search.shortest cimport ANY_PRICE, ShortestRepair
 from coloring.search.tabu cimport TabuSearch
 from coloring.store cimport Store

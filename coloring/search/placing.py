@@ -17,7 +17,7 @@ if not cython.compiled:
     from coloring.reasons import contradiction, no_coloring
     from coloring.search.choices import cheapest_fit
     from coloring.search.clique import clique_around, fewest_by_rules
-    from coloring.search.precedence import find_contradiction, push_up
+    from coloring.search.precedence import find_contradiction, push_along
     from coloring.search.shortest import ANY_PRICE
 
 # If the graph has no `budget`, a search makes this many moves, plus two for each vertex, before the
@@ -113,7 +113,7 @@ def _search_all_colors(store: Store, stuck: Ints) -> Ints:
     """
     moves = _most_moves(store)
     _refuse_if_hopeless(store, stuck, moves)
-    pushed = push_up(store, stuck) if store.rules.has_partners() else None
+    pushed = push_along(store, stuck) if store.rules.has_partners() else None
     most_moves, palette = min(moves + stuck.size - 1, MAX_INT), _all_colors(store, stuck)
     exact = ShortestRepair(store.rules, stuck, palette, store.max_colors, most_moves)
     try:

@@ -11,6 +11,7 @@ from coloring.store cimport Store
 
 @cython.locals(stuck=Ints, at=Py_ssize_t, v=int, color=int, mover=int)
 cdef Done repair(Store store) except -1
+cdef bint _is_in_conflict(Store store, int v, int rival) except -1
 cdef Done color_new_vertices(Store store) except -1
 cdef bint _may_have_cheaper_repair(Store store, int v, int rival) except -1
 @cython.locals(color=int)
@@ -19,7 +20,7 @@ cdef bint recolor_one_end(Store store, int u, int v) except -1
 cdef Done lower_one_end(Store store, int u, int v) except -1
 @cython.locals(fit=int)
 cdef int _gain(Store store, int v) except -1
-cdef int _smallest_fit(Store store, int v) except -1
+cdef int _next_fit(Store store, int v, int color) except -1
 cdef int _other_fit(Store store, int v) except -1
 cdef bint _needs_no_search(Store store, int color) except -1
 @cython.locals(is_least=bint)

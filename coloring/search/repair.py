@@ -23,13 +23,13 @@ def repair(store: Store) -> None:
     color that the budget might save, or if prices and costs may favor another repair. Stuck
     vertices are left to a search.
     """
-    rules, suspects, colors = store.rules, store.recorder.undo.suspects, store.algorithm.colors
+    rules, suspects = store.rules, store.recorder.undo.suspects
     stuck, at = None, 0
     while at < suspects.size:
         v, rival = suspects.data[at], suspects.data[at + 1]
         at += 2
         if rival >= 0 and not (rules.is_fixed(v) and rules.is_fixed(rival)):
-            if colors.data[v] != colors.data[rival] and not rules.is_broken_between(v, rival):
+            if not _is_in_conflict(store, v, rival):
                 continue
             mover, color = _end_to_move(store, rival, v)
             v, rival = mover, v + rival - mover
@@ -49,6 +49,16 @@ def repair(store: Store) -> None:
     suspects.clear()
     if stuck is not None:
         place_stuck(store, stuck)
+
+
+def _is_in_conflict(store: Store, v: int, rival: int) -> bool:
+    """Whether the pair still needs a repair, which that of an earlier suspect may have made."""
+    if store.rules.is_broken_between(v, rival):
+        return True
+    if store.algorithm.colors.data[v] != store.algorithm.colors.data[rival]:
+        return False
+    # A tie or an order with no gap is content with equal colors.
+    return store.rules.num_partners(v) == 0 or not store.rules.allows(v)
 
 
 def color_new_vertices(store: Store) -> None:
@@ -95,23 +105,22 @@ def lower_one_end(store: Store, u: int, v: int) -> None:
 
 def _gain(store: Store, v: int) -> int:
     color = store.algorithm.colors.data[v]
-    fit = _smallest_fit(store, v) if color > 1 else color
+    fit = _next_fit(store, v, 1) if color > 1 else color
     if fit < color and store.rules is not None and store.rules.charges(v):
         return 0 if cost_at(store.rules, v, fit) > cost_at(store.rules, v, color) else color - fit
     return max(0, color - fit)
 
 
-def _smallest_fit(store: Store, v: int) -> int:
+def _next_fit(store: Store, v: int, color: int) -> int:
     if store.rules is None:
-        return cast(SmallestFree, store.algorithm).next_free(v, 1)
-    return store.rules.smallest_fit(v)
+        return cast(SmallestFree, store.algorithm).next_free(v, color)
+    return store.rules.next_fit(v, color, ())
 
 
 def _other_fit(store: Store, v: int) -> int:
-    color = _smallest_fit(store, v)
-    if color == store.algorithm.colors.data[v]:  # the edge that forbids this color is not added yet
-        return cast(SmallestFree, store.algorithm).next_free(v, color + 1)
-    return color
+    color = _next_fit(store, v, 1)
+    # The vertex's own color still fits if the edge that forbids it has not been added yet.
+    return _next_fit(store, v, color + 1) if color == store.algorithm.colors.data[v] else color
 
 
 def _needs_no_search(store: Store, color: int) -> bool:

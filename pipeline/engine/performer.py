@@ -157,6 +157,6 @@ def _with_cause(editor: Editor, entry: Any, error: Any) -> tuple[Any, ColoringEr
 
     An atomic batch postpones repairs. If one fails, the entry that needed it is the cause.
     """
-    if editor.postponed and editor.postponed[0][2] is error:
-        entry = editor.postponed[0][0]
+    if editor.postponed and editor.postponed[0].error is error:
+        entry = editor.postponed[0].label
     return entry, error.with_traceback(None)

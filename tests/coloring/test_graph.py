@@ -12,9 +12,11 @@ import subprocess
 import sys
 import tracemalloc
 import weakref
+from decimal import Decimal
 from pathlib import Path
 
 import networkx as nx
+import numpy
 import numpy as np
 import pytest
 
@@ -324,7 +326,8 @@ def test_examples_in_the_docs(page):
     assert (result.failed, result.attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("update", [("insert", 1, float("nan")), ("join", float("nan"), "g")])
-def test_a_missing_value_is_no_vertex(update):
+@pytest.mark.parametrize("nan", [float("nan"), numpy.float32("nan"), Decimal("nan")])
+def test_a_missing_value_is_no_vertex_and_no_group(nan):
     graph = Graph()
-    assert (attempt(graph, update), len(graph)) == ("malformed", 0)
+    for update in (("insert", 1, nan), ("join", nan, "g"), ("join", 1, "g", nan)):
+        assert (attempt(graph, update), len(graph)) == ("malformed", 0)

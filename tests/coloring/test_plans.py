@@ -194,6 +194,41 @@ def test_an_assignment_holds_to_the_end_of_an_atomic_batch():
     assert (graph.colors(), graph.pins()) == ({"a": 2, "b": 1}, {})
 
 
+@pytest.mark.parametrize("unpins_first", [False, True])
+def test_no_earlier_updates_repair_undoes_an_assignment(unpins_first):
+    graph = Graph()
+    graph.apply([("pin", "a", 1), ("pin", "b", 1)])
+    unpin = [("unpin", "b")] * unpins_first
+    graph.apply([("insert", "a", "b"), *unpin, ("assign", "b", 1), ("unpin", "a")], atomic=True)
+    assert (graph.colors(), graph.pins()) == ({"a": 2, "b": 1}, {})
+    off_its_list = [("pin", 0, 4), ("allow", 0, [6, 3]), ("assign", 0, 2)]
+    assert graph.apply(off_its_list, atomic=True).rejected[0].reason == "pin_conflict"
+
+
+@pytest.mark.parametrize("algorithm", ["general", "sparse", "fewest-clashes"])
+@pytest.mark.parametrize("rule", [("tie", "b", "a"), ("order", "a", "b", 0)])
+def test_a_new_vertex_may_share_its_partners_color_under_a_capacity(algorithm, rule):
+    graph = Graph(algorithm, capacity=4, max_colors=5)
+    graph.apply([("pin", "a", 3), ("pin", "z", 4), ("set_size", "z", 4), rule])
+    assert graph.colors() == {"a": 3, "z": 4, "b": 3}
+
+
+@pytest.mark.parametrize("search", [("improve", 30), ("compact", 30)])
+@pytest.mark.parametrize("rule", [("penalize", [5]), ("separate", 3), ("insert",)])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_search_does_not_depend_on_vertices_that_are_gone(search, rule, seed):
+    rng, graph = random.Random(seed), Graph()
+    graph.apply((rule[0], *rng.sample(range(30), 2), *rule[1:]) for _ in range(90))
+    graph.apply(("assign", v, 1) for v in range(0, 30, 2))
+    twin = graph.copy()
+    graph.preview(("add_vertex", -v) for v in range(5000 if COMPILED else 50))
+    outcomes = []
+    for one in (graph, twin):
+        before = one._editor.recorder.work
+        outcomes.append((one.apply([search]), one._editor.recorder.work - before))
+    assert outcomes[0] == outcomes[1]
+
+
 def test_renumber_leaves_the_classes_whose_numbers_matter():
     graph = Graph()
     graph.apply([("assign", v, 10 * v) for v in range(1, 6)])
@@ -255,6 +290,51 @@ def test_a_long_chain_of_orders_moves_up_as_one():
     graph.apply([("order", v, v + 1, 40) for v in range(1, length)])
     graph.order(0, 1, 40)
     assert graph.colors() == {v: 1 + 40 * v for v in range(length + 1)}
+
+
+@pytest.mark.parametrize("budget", [0, 4])
+def test_a_long_chain_of_orders_moves_down_for_a_new_end_or_a_deadline(budget):
+    length = 300 if COMPILED else 30
+    graph = Graph(max_colors=length + 2, budget=budget)
+    graph.apply([("order", v, v + 1) for v in range(1, length + 2)])
+    graph.apply([("remove_vertex", 1), ("remove_vertex", 2)])
+    graph.order(length + 2, "last")
+    assert graph.colors() == {v: v - 1 for v in range(3, length + 3)} | {"last": length + 2}
+    graph.pin("last", length + 1)
+    assert graph.colors() == {v: v - 2 for v in range(3, length + 3)} | {"last": length + 1}
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_orders_ties_pins_and_lists_are_refused_only_if_no_plan_exists(seed):
+    """Such rules have a plan if raising each vertex as little as it must ends within bounds."""
+    rng, most = random.Random(seed), 40
+    graph, domains, steps = Graph(max_colors=most, budget=1), {}, []
+
+    def has_plan(domains, steps):
+        lowest = dict.fromkeys(range(60), 1) | {v: min(colors) for v, colors in domains.items()}
+        while broken := [(u, v, gap) for u, v, gap in steps if lowest[v] < lowest[u] + gap]:
+            u, v, gap = broken[0]
+            fits = [c for c in domains.get(v, range(most + 1)) if c >= lowest[u] + gap]
+            if not fits:
+                return False
+            lowest[v] = min(fits)
+        return True
+
+    refused = 0
+    for v in rng.sample(range(59), 59 if COMPILED else 20) * 2:
+        colors = rng.sample(range(1, most + 1), rng.choice([1, 3, 10]))
+        if v in domains or any(u == v for u, _, _ in steps):
+            update, after = ("allow", v, colors), (domains | {v: colors}, steps)
+        elif gap := rng.randrange(3):
+            update, after = ("order", v, v + 1, gap), (domains, [*steps, (v, v + 1, gap)])
+        else:
+            update, after = ("tie", v, v + 1), (domains, [*steps, (v, v + 1, 0), (v + 1, v, 0)])
+        is_accepted = not graph.apply([update]).rejected
+        assert is_accepted == has_plan(*after), update
+        domains, steps = after if is_accepted else (domains, steps)
+        refused += not is_accepted
+        graph._editor.check()
+    assert refused or not COMPILED
 
 
 @compiled_only
