@@ -22,6 +22,7 @@ from statistics import median
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from benchmarks.tables import image_path, markdown, publish_table, spread
 from coloring import Graph
@@ -122,6 +123,9 @@ def plot_growth(sizes: list[int], times: dict[tuple[str, str], list[float]], pat
         panel.loglog(sizes, scaled, "--", color="gray", label=label)
         panel.set_title(f"{algorithm}: O({name})", fontsize=10)
         panel.grid(alpha=0.3)
+    panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    panel.yaxis.set_major_formatter("{x:g}")
+    panel.yaxis.set_minor_formatter(NullFormatter())
     figure.supxlabel("vertices")
     figure.supylabel("µs an update")
     figure.legend(*panel.get_legend_handles_labels(), loc="outside upper center", ncols=3)
