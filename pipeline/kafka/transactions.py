@@ -160,7 +160,7 @@ class Transactions:
         written: dict[TopicPartition, range] = {}
         delays = backoff_delays()
         while batches:
-            failures: list[errors.KafkaError] = []
+            failures: list[str] = []
             by_leader: dict[Address, dict[TopicPartition, tuple[int, bytes]]] = defaultdict(dict)
             for partition, queue in batches.items():
                 with _collecting(failures):
@@ -182,7 +182,7 @@ class Transactions:
         self,
         leader: Address,
         batches: dict[TopicPartition, tuple[int, bytes]],
-        failures: list[errors.KafkaError],
+        failures: list[str],
     ) -> dict[TopicPartition, range]:
         """Returns the offsets of the batches that were accepted."""
         request = ProduceRequest(
@@ -237,14 +237,18 @@ def _check_offsets(reply: Any) -> None:
 
 
 @contextlib.contextmanager
-def _collecting(failures: list[errors.KafkaError]) -> Iterator[None]:
-    """Keep an error that is worth a retry, and raise any other."""
+def _collecting(failures: list[str]) -> Iterator[None]:
+    """Keep the message of an error that is worth a retry, and raise any other error.
+
+    The error itself would form a cycle with the frames in its traceback, which hold megabytes of
+    batches. A worker seldom collects cycles, so each retry would leak those batches.
+    """
     try:
         yield
     except errors.KafkaError as error:
         if not error.retriable:
             raise
-        failures.append(error)
+        failures.append(str(error))
 
 
 async def _all_of(*calls: Coroutine[Any, Any, Any]) -> list[Any]:

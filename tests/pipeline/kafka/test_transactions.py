@@ -1,4 +1,6 @@
 import asyncio
+import gc
+import weakref
 from contextlib import asynccontextmanager, closing
 
 import pytest
@@ -75,3 +77,30 @@ def test_sequence_numbers_start_again_after_31_bits(settings, state):
 
     asyncio.run(commit_across_the_limit())
     eventually(lambda: len(read_messages(settings, "state")) == 6, "all three commits")
+
+
+def test_a_retry_leaves_nothing_for_the_cycle_collector(settings, state, monkeypatch):
+    """A worker seldom collects cycles, and the error's frames hold the batches that were sent."""
+    raised = []
+
+    def no_leader():
+        raised.append(weakref.ref(error := errors.LeaderNotAvailableError()))
+        return error
+
+    def leader_but_not_at_first(cluster, partition, leader=Cluster.leader):
+        if not raised:
+            raise no_leader()
+        return leader(cluster, partition)
+
+    async def commit():
+        async with producer(settings) as transactions:
+            monkeypatch.setattr(Cluster, "leader", leader_but_not_at_first)
+            await transactions.commit({state: outbox_of(b"retried")}, {})
+
+    gc.disable()
+    try:
+        asyncio.run(commit())
+        assert [error() for error in raised] == [None]
+    finally:
+        gc.enable()
+    assert [one.value() for one in read_messages(settings, "state")] == [b"retried"]
