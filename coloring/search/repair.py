@@ -112,7 +112,8 @@ def _gain(store: Store, v: int) -> int:
 
 
 def _next_fit(store: Store, v: int, color: int) -> int:
-    if store.rules is None:
+    # A preview may leave an empty rulebook behind, which must not change the work that is counted.
+    if store.rules is None or store.rules.num_in_force() == 0:
         return cast(SmallestFree, store.algorithm).next_free(v, color)
     return store.rules.next_fit(v, color, ())
 

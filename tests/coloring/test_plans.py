@@ -45,6 +45,16 @@ def test_a_copy_counts_the_same_work(algorithm, options):
         assert steps[0] == steps[1]
 
 
+def test_a_preview_does_not_change_the_work_of_plain_updates():
+    rng, previewed, steps = random.Random(0), Graph(lower_on_delete=True), []
+    updates = [(rng.choice(["insert", "delete"]), *rng.sample(range(9), 2)) for _ in range(200)]
+    previewed.preview([("insert", 5, 6)])
+    for graph in (previewed, Graph(lower_on_delete=True)):
+        before = graph._editor.recorder.work
+        steps.append((graph.apply(updates), graph._editor.recorder.work - before))
+    assert steps[0] == steps[1]
+
+
 REPAIRED = {"insert", "join", "allow", "separate", "order", "tie", "set_size"}
 
 
