@@ -35,7 +35,7 @@ def ensure_vertex(store: Store, vertex: object, v: int) -> int:
 
 def refuse_nan(id: object) -> None:
     # The test for a `Number` is slow, so the usual types are ruled out first.
-    is_usual = type(id) is str or type(id) is int or type(id) is Span
+    is_usual = type(id) is str or type(id) is int or isinstance(id, Span)
     if not is_usual and isinstance(id, Number) and id != id:
         raise ColoringError("malformed", "an id is NaN, which stands for a missing value")
 
