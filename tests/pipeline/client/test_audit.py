@@ -3,7 +3,7 @@ import random
 import msgspec
 import pytest
 
-from coloring.editor import RULES
+from coloring.editor import RULES, survey_of
 from pipeline.client.audit import check_edges, compare
 from pipeline.records.answers import Edges, Position
 from pipeline.records.events import ChangeRecord, ColorChange, Source
@@ -78,7 +78,7 @@ def test_it_finds_the_engine_s_plans_and_costs_right(algorithm):
     for _ in range(300):
         driver.send(batch([random_plan_update(rng, weights=True)]))
         (stored,) = driver.engine.graphs
-        graph, facts = stored.graph, stored.editor.facts
+        graph, facts = stored.graph, survey_of(stored.graph).facts
         held = {
             name: (list if rule.IS_BY_EDGE else dict)(facts(name)) for name, rule in RULES.items()
         }
