@@ -248,7 +248,8 @@ def _collecting(failures: list[str]) -> Iterator[None]:
     except errors.KafkaError as error:
         if not error.retriable:
             raise
-        failures.append(str(error))
+        # From Python 3.12 on, this generator's own frame would close such a cycle too.
+        failures.append(str(error.with_traceback(None)))
 
 
 async def _all_of(*calls: Coroutine[Any, Any, Any]) -> list[Any]:
